@@ -1,0 +1,25 @@
+//! What the wobs estimators are built from. Not part of the public interface: it changes freely.
+//!
+//! Formulas here take the units' weights as an argument of any [`Real`](wobs_math::Real) type. With
+//! a sample's own copies they are the fit; with a block of resamples they are the fast bootstrap.
+
+mod calibration;
+mod names;
+mod timeline;
+mod vectorized;
+
+pub use calibration::{Heterogeneity, Spread, VarianceParts};
+pub use names::Names;
+pub use timeline::{Edge, Entry, Span, Timeline, Tracks};
+pub use vectorized::{BlockKernel, vectorized};
+
+pub use crate::age::is_after;
+
+/// The positions of `ages` from the least to the greatest.
+pub fn ascending(ages: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..ages.len()).collect();
+    if !ages.is_sorted() {
+        order.sort_by(|&a, &b| ages[a].total_cmp(&ages[b]));
+    }
+    order
+}
