@@ -1,0 +1,1 @@
+//! Confidence intervals, bands and the bootstrap for any estimator of the mean cumulative function.

@@ -1,0 +1,36 @@
+//! The subcommands. Each has its arguments, with their help, and a `run`.
+
+mod check;
+mod coverage;
+mod fit;
+mod mcf;
+mod regress;
+mod simulate;
+mod truncated;
+
+use crate::failure::Failure;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Check(check::Args),
+    Mcf(mcf::Args),
+    Fit(fit::Args),
+    Truncated(truncated::Args),
+    Regress(regress::Args),
+    Coverage(coverage::Args),
+    Simulate(simulate::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Command::Check(args) => check::run(args),
+            Command::Mcf(args) => mcf::run(args),
+            Command::Fit(args) => fit::run(args),
+            Command::Truncated(args) => truncated::run(args),
+            Command::Regress(args) => regress::run(args),
+            Command::Coverage(args) => coverage::run(args),
+            Command::Simulate(args) => simulate::run(args),
+        }
+    }
+}

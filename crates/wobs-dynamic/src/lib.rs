@@ -1,0 +1,1 @@
+//! Effective-age, frailty and Cox-type regression models for recurrent events.

@@ -1,0 +1,1 @@
+//! Mean cumulative functions that bridge ages at which nobody was watched.

@@ -1,0 +1,1 @@
+//! Poisson-process models for window-observed recurrence data.

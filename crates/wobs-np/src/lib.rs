@@ -1,0 +1,1 @@
+//! The nonparametric mean cumulative function of window-observed recurrence data.

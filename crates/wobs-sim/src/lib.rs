@@ -1,0 +1,1 @@
+//! Simulated recurrence data in windows, and a harness that measures the coverage of intervals.

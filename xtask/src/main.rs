@@ -1,0 +1,40 @@
+//! `cargo xtask`: the published studies, benchmarks beside peers, and chores.
+
+mod calibration;
+mod ch2;
+mod ch3;
+mod ch4;
+mod dynamic;
+mod peers;
+mod truncated;
+
+/// The published studies, benchmarks beside peers, and chores.
+#[derive(clap::Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    ReproduceCh2(ch2::Args),
+    ReproduceCh3(ch3::Args),
+    ReproduceCh4(ch4::Args),
+    ReproduceTruncated(truncated::Args),
+    ReproduceDynamic(dynamic::Args),
+    Calibration(calibration::Args),
+    BenchPeers(peers::Args),
+}
+
+impl Task {
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Task::ReproduceCh2(args) => ch2::run(args),
+            Task::ReproduceCh3(args) => ch3::run(args),
+            Task::ReproduceCh4(args) => ch4::run(args),
+            Task::ReproduceTruncated(args) => truncated::run(args),
+            Task::ReproduceDynamic(args) => dynamic::run(args),
+            Task::Calibration(args) => calibration::run(args),
+            Task::BenchPeers(args) => peers::run(args),
+        }
+    }
+}
+
+fn main() -> anyhow::Result<()> {
+    <Task as clap::Parser>::parse().run()
+}
