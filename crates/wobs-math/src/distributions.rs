@@ -4,6 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::gamma;
 
 use crate::chebyshev::{self, TERMS};
 use crate::roots::root_between;
@@ -16,6 +17,48 @@ pub fn normal_tail(z: f64) -> f64 {
 /// The z with P(Z > z) = `tail`.
 pub fn normal_critical(tail: f64) -> f64 {
     SQRT_2 * erfc_inv(2.0 * tail)
+}
+
+/// P(X > `statistic`) for a χ² variable X.
+pub fn chi_squared_tail(statistic: f64, freedom: f64) -> f64 {
+    if statistic.is_nan() || !(freedom > 0.0 && freedom.is_finite()) {
+        f64::NAN
+    } else if statistic / 2.0 <= 0.0 {
+        1.0
+    } else if statistic == f64::INFINITY {
+        0.0
+    } else {
+        gamma::checked_gamma_ur(freedom / 2.0, statistic / 2.0).unwrap_or(f64::NAN)
+    }
+}
+
+/// ln Γ(x) for a positive x.
+pub fn ln_gamma(x: f64) -> f64 {
+    if x > 0.0 { gamma::ln_gamma(x) } else { f64::NAN }
+}
+
+/// The first derivative of ln Γ at a positive x.
+pub fn digamma(x: f64) -> f64 {
+    if x > 0.0 { gamma::digamma(x) } else { f64::NAN }
+}
+
+/// The second derivative of ln Γ at a positive x.
+pub fn trigamma(x: f64) -> f64 {
+    /// From here on, the first term left out of the series is below 1e-16 of the sum.
+    const SERIES_FROM: f64 = 20.0;
+    /// The Bernoulli numbers B₂ to B₁₀.
+    const BERNOULLI: [f64; 5] = [1.0 / 6.0, -1.0 / 30.0, 1.0 / 42.0, -1.0 / 30.0, 5.0 / 66.0];
+    if x.is_nan() || x <= 0.0 {
+        return f64::NAN;
+    }
+    let (mut x, mut passed) = (x, 0.0);
+    while x < SERIES_FROM {
+        passed += 1.0 / (x * x);
+        x += 1.0;
+    }
+    // Abramowitz and Stegun (1964), 6.4.12.
+    let series: f64 = BERNOULLI.iter().rev().fold(0.0, |sum, number| (sum + number) / (x * x));
+    passed + (1.0 + 0.5 / x + series) / x
 }
 
 /// Student's critical values for one tail area, at any degrees of freedom.
@@ -52,6 +95,27 @@ fn log_student_critical(tail: f64, freedom: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn gamma_functions_take_their_known_values() {
+        use std::f64::consts::PI;
+        assert!((ln_gamma(0.5) - PI.sqrt().ln()).abs() < 1e-14);
+        assert!((digamma(1.0) + 0.5772156649015329).abs() < 1e-13);
+        assert!((trigamma(1.0) - PI * PI / 6.0).abs() < 1e-14);
+        assert!((trigamma(0.5) - PI * PI / 2.0).abs() < 1e-14);
+        assert!((trigamma(30.0) - trigamma(31.0) - 1.0 / 900.0).abs() < 1e-16);
+        assert!([ln_gamma(0.0), digamma(-1.0), trigamma(f64::NAN)].iter().all(|x| x.is_nan()));
+    }
+
+    #[test]
+    fn chi_squared_tails_have_their_closed_forms() {
+        for statistic in [0.0, 0.3, 3.501831006, 200.0, f64::INFINITY] {
+            let expected = (-statistic / 2.0_f64).exp();
+            assert!((chi_squared_tail(statistic, 2.0) - expected).abs() <= 1e-12 * expected);
+        }
+        assert!((chi_squared_tail(1.959963984540054_f64.powi(2), 1.0) - 0.05).abs() < 1e-13);
+        assert!(chi_squared_tail(1.0, 0.0).is_nan());
+    }
 
     #[test]
     fn critical_values_equal_those_of_r() {

@@ -27,6 +27,7 @@
 pub mod chebyshev;
 pub mod distributions;
 mod lanes;
+pub mod linalg;
 mod real;
 mod roots;
 mod streams;
