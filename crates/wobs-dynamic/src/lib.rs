@@ -1,1 +1,65 @@
 //! Effective-age, frailty and Cox-type regression models for recurrent events.
+//!
+//! A [`Regression`] is fitted to [`Histories`] and gives a [`Fit`]. The general model (Peña 2006,
+//! 3.5) takes a unit's rate as the product of its frailty, the baseline hazard at its effective age
+//! ([`Repair`]), the effect of its earlier events ([`EventEffect`]) and exp(xβ). A [`Process`]
+//! simulates from it.
+//!
+//! # Do pumps fail faster at the coast, and how good is a repair?
+//!
+//! ```
+//! use wobs_dynamic::{Baseline, Column, Degree, Histories, Model, Outlook, Process, Regression, Repair};
+//!
+//! // 300 pumps that wear out. The coast doubles the rate, and a repair leaves 30% of the age.
+//! let truth = Process::weibull(2.5, 400.0).repair(Repair::KijimaII(Degree::Given(0.3)));
+//! let (mut pumps, mut sites) = (Histories::builder(), Vec::new());
+//! for number in 0..300 {
+//!     let (site, ratio) = if number % 2 == 0 { ("coast", 2.0) } else { ("inland", 1.0) };
+//!     let (pump, mut start) = (pumps.unit(&format!("pump {number}")), 0.0);
+//!     for failure in truth.draw(ratio, 1500.0, 1, number)?.events {
+//!         pumps.row(pump, start, failure.age, 1);
+//!         sites.push(site);
+//!         start = failure.age;
+//!     }
+//!     pumps.row(pump, start, 1500.0, 0);
+//!     sites.push(site);
+//! }
+//! pumps.column(Column::labels("site", sites));
+//!
+//! let fit = Regression::new(Model::Dynamic)
+//!     .categorical("site", Some("inland"))
+//!     .repair(Repair::KijimaII(Degree::Estimated))
+//!     .baseline(Baseline::Weibull)
+//!     .fit(&pumps.build()?)?;
+//!
+//! let coast = fit.parameter("site=coast").and_then(|coast| coast.rate_ratio).unwrap();
+//! assert!(coast.lower > Some(1.5) && coast.upper < Some(2.7));
+//! let degree = fit.parameter("degree").unwrap();
+//! assert!(degree.lower > Some(0.1) && degree.upper < Some(0.5));
+//!
+//! // The chance that pump 0 lasts another 90 days.
+//! let next = fit.next_event(&Outlook::of_unit("pump 0"), Some(&[90.0]))?;
+//! assert!(next.points[0].survivor < Some(0.95));
+//! # Ok::<(), wobs_dynamic::RegressionError>(())
+//! ```
+
+mod effect;
+mod engine;
+mod error;
+mod fit;
+mod histories;
+mod options;
+mod profile;
+mod repair;
+mod simulate;
+mod warning;
+
+pub use effect::{EffectParameter, EffectRule, EventEffect};
+pub use error::{Hidden, Place, RegressionError};
+pub use fit::{Curve, CurvePoint, Fit, FrailtyTest, Outlook, Parameter, RateRatio, UnitResult};
+pub use histories::{Column, Histories, HistoriesBuilder, UnitKey};
+pub use options::{Baseline, Model, Regression, StandardErrors, Ties};
+pub use profile::Profile;
+pub use repair::{Breakdown, Degree, Repair, RepairRule};
+pub use simulate::{Life, Process, SimulatedEvent};
+pub use warning::RegressionWarning;

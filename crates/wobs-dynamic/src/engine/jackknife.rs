@@ -1,0 +1,53 @@
+//! Standard errors from refits that each leave out one unit.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::problem::{Problem, Solution};
+use crate::error::RegressionError;
+use crate::warning::RegressionWarning;
+
+/// The work is units times rows. This much takes about ten minutes of one core without frailty.
+const MAX_WORK: f64 = 2e9;
+
+/// Refuses a jackknife that would not end in reasonable time.
+pub fn check_size(problem: &Problem<'_>) -> Result<(), RegressionError> {
+    let work: f64 = problem.table.copies.len() as f64 * problem.predictor.spells.len() as f64;
+    RegressionError::limit("units times rows in a jackknife", work, MAX_WORK)
+}
+
+/// The standard error of each of the `readings` of a fitted point.
+pub fn standard_errors(
+    problem: &Problem<'_>,
+    solution: &Solution,
+    readings: impl Fn(&[f64]) -> Vec<f64> + Sync,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Vec<f64>, RegressionWarning> {
+    let copies: &[f64] = &problem.table.copies;
+    let finished = AtomicUsize::new(0);
+    let refit = |unit: usize| {
+        let mut fewer: Vec<f64> = copies.to_vec();
+        fewer[unit] -= 1.0;
+        let found = problem.climb(&fewer, solution.axes.clone(), Some(solution));
+        progress(finished.fetch_add(1, Ordering::Relaxed) + 1, copies.len());
+        found.map(|found| readings(&found.maximum.point)).map_err(|error| {
+            RegressionWarning::JackknifeFailed {
+                unit: problem.table.unit_name(unit),
+                cause: error.to_string(),
+            }
+        })
+    };
+    // All are collected first, so that the failure reported is the first unit's on any thread count.
+    let refits: Vec<Result<Vec<f64>, _>> = (0..copies.len()).into_par_iter().map(refit).collect();
+    let refits: Vec<Vec<f64>> = refits.into_iter().collect::<Result<_, _>>()?;
+    let units: f64 = copies.iter().sum();
+    let mean_of = |each: &dyn Fn(&[f64]) -> f64| -> f64 {
+        refits.iter().zip(copies).map(|(refit, copies)| copies * each(refit)).sum::<f64>() / units
+    };
+    let error = |k: usize| {
+        let mean: f64 = mean_of(&|refit| refit[k]);
+        ((units - 1.0) * mean_of(&|refit| (refit[k] - mean).powi(2))).sqrt()
+    };
+    Ok((0..refits.first().map_or(0, Vec::len)).map(error).collect())
+}

@@ -1,0 +1,21 @@
+//! From rows to a maximum of the likelihood.
+//!
+//! Rows become [`spells`] and covariates a [`design`]. A [`predictor`] turns parameters into each
+//! spell's log rate. The [`semiparametric`] likelihood hands those to the [`sweep`], and the
+//! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`newton`] climbs it.
+
+pub mod design;
+pub mod frailty;
+pub mod hazard;
+pub mod jackknife;
+pub mod jet;
+pub mod newton;
+pub mod parametric;
+pub mod predictor;
+pub mod problem;
+pub mod risk_sets;
+pub mod semiparametric;
+pub mod spells;
+pub mod sums;
+pub mod sweep;
+pub mod walk;

@@ -1,0 +1,185 @@
+//! Each spell's log rate, xβ + ln ρ(k), and its derivatives.
+
+use super::design::Design;
+use super::newton::Axis;
+use super::spells::{Spell, Spells};
+use super::sums::{symmetric, tabulate};
+use crate::effect::{EffectParameter, EventEffect};
+use crate::error::RegressionError;
+use crate::histories::Table;
+
+/// Parameters that bend the likelihood move by at most 2 in a first step.
+pub const CURVED_REACH: f64 = 2.5;
+/// Jelinski and Moranda's count of faults stays this share above the most events of a unit, where
+/// the logarithm of that unit's rate is still finite.
+const SPARE_FAULTS: f64 = 1e-9;
+/// The step of central differences: the fourth root of the precision suits second derivatives.
+const DIFFERENCE: f64 = 1e-4;
+/// The event effect's table of this many second derivatives takes 800 MB.
+const MAX_TABLE: f64 = 1e8;
+
+/// The first parameters of every model: the coefficients, then those of the event effect.
+pub struct Predictor {
+    pub design: Design,
+    pub spells: Vec<Spell>,
+    pub effect: EventEffect,
+    pub parameters: Vec<EffectParameter>,
+    pub most_events: u32,
+}
+
+/// The event effect after some number of events, with derivatives on the parameters' working scales.
+pub struct Stage {
+    pub log_factor: f64,
+    pub slopes: Vec<f64>,
+    /// Empty if they are all 0.
+    pub curves: Vec<f64>,
+}
+
+impl Predictor {
+    pub fn new(
+        table: &Table,
+        design: Design,
+        spells: &mut Spells,
+        effect: &EventEffect,
+    ) -> Result<Predictor, RegressionError> {
+        effect.check()?;
+        let parameters: Vec<EffectParameter> = effect.parameters();
+        let most_events: u32 = spells.most_events;
+        let neutral: Vec<f64> = parameters.iter().map(|parameter| parameter.neutral).collect();
+        if let Some(bad) = parameters.iter().find(|p| !p.scale.working(p.neutral).is_finite()) {
+            let name: String = format!("the neutral value of `{}`", bad.name);
+            return Err(RegressionError::setting(name, bad.neutral, "one in its range"));
+        }
+        if !matches!(effect, EventEffect::None) {
+            for spell in &spells.list {
+                let is_barred = |&k: &u32| !effect.log_factor(k, &neutral).is_finite();
+                if let Some(earlier) = (spell.earlier..spell.earlier + spell.events).find(is_barred)
+                {
+                    let place = table.place(spell.row as usize);
+                    return Err(RegressionError::ImpossibleEvent { place, earlier });
+                }
+            }
+            let cells: f64 = f64::from(most_events) * (parameters.len() as f64).powi(2);
+            RegressionError::limit("derivatives of the event effect", cells, MAX_TABLE)?;
+        }
+        let spells: Vec<Spell> = std::mem::take(&mut spells.list);
+        Ok(Predictor { design, spells, effect: effect.clone(), parameters, most_events })
+    }
+
+    pub fn size(&self) -> usize {
+        self.design.terms.len() + self.parameters.len()
+    }
+
+    pub fn axes(&self) -> Vec<Axis> {
+        let most: f64 = f64::from(self.most_events);
+        let of_effect = |parameter: &EffectParameter| match self.effect {
+            EventEffect::Geometric => Axis::free(0.0, most),
+            EventEffect::JelinskiMoranda => {
+                Axis { start: 0.0, lower: 0.0, upper: (1.0 - SPARE_FAULTS) / most, reach: most }
+            }
+            EventEffect::Custom(_) => {
+                Axis::free(parameter.scale.working(parameter.neutral), CURVED_REACH)
+            }
+            _ => Axis::free(0.0, 1.0),
+        };
+        let of_terms = self.design.terms.iter().map(|_| Axis::free(0.0, 1.0));
+        of_terms.chain(self.parameters.iter().map(of_effect)).collect()
+    }
+
+    /// The event effect's parameters on their natural scales.
+    pub fn natural(&self, working: &[f64]) -> Vec<f64> {
+        self.parameters
+            .iter()
+            .zip(working)
+            .map(|(parameter, &x)| parameter.scale.natural(x))
+            .collect()
+    }
+
+    /// The event effect for each number of earlier events; nothing if the model has none.
+    pub fn stages(&self, point: &[f64]) -> Vec<Stage> {
+        if matches!(self.effect, EventEffect::None) {
+            return Vec::new();
+        }
+        let working: &[f64] = &point[self.design.terms.len()..self.size()];
+        let natural: Vec<f64> = self.natural(working);
+        let stage = |earlier: u32| {
+            let (k, count) = (f64::from(earlier), working.len());
+            let log_factor: f64 = self.effect.log_factor(earlier, &natural);
+            let (slopes, curves) = match self.effect {
+                _ if log_factor == f64::NEG_INFINITY => (vec![0.0; count], Vec::new()),
+                EventEffect::Geometric => (vec![k], Vec::new()),
+                EventEffect::LoadSharing { .. } => {
+                    ((1..=count as u32).map(|own| f64::from(own == earlier)).collect(), Vec::new())
+                }
+                EventEffect::JelinskiMoranda => {
+                    let slope: f64 = -k * (-log_factor).exp();
+                    (vec![slope], vec![-slope * slope])
+                }
+                _ => self.differences(earlier, working),
+            };
+            Stage { log_factor, slopes, curves }
+        };
+        (0..=self.most_events).map(stage).collect()
+    }
+
+    fn differences(&self, earlier: u32, working: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let at = |moves: &[(usize, f64)]| {
+            let mut moved: Vec<f64> = working.to_vec();
+            moves.iter().for_each(|&(axis, steps)| moved[axis] += steps * DIFFERENCE);
+            self.effect.log_factor(earlier, &self.natural(&moved))
+        };
+        let across = |axis: usize, steps: f64| at(&[(axis, steps)]) - at(&[(axis, -steps)]);
+        let slope =
+            |axis: usize| (8.0 * across(axis, 1.0) - across(axis, 2.0)) / (12.0 * DIFFERENCE);
+        let curve = |a: usize, b: usize| {
+            let corner = |x: f64, y: f64| x * y * at(&[(a, x), (b, y)]);
+            (corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0))
+                / (4.0 * DIFFERENCE * DIFFERENCE)
+        };
+        ((0..working.len()).map(slope).collect(), symmetric(working.len(), curve))
+    }
+
+    pub fn log_rates(&self, point: &[f64], stages: &[Stage]) -> Vec<f64> {
+        tabulate(self.spells.len(), |spell| {
+            let stage: Option<&Stage> = stages.get(self.spells[spell].earlier as usize);
+            let terms =
+                self.design.columns.iter().zip(point).map(|(column, beta)| column[spell] * beta);
+            terms.sum::<f64>() + stage.map_or(0.0, |stage| stage.log_factor)
+        })
+    }
+
+    /// The derivatives of the log rates in each of the event effect's parameters.
+    pub fn effect_columns(&self, stages: &[Stage]) -> Vec<Vec<f64>> {
+        let column = |parameter: usize| -> Vec<f64> {
+            self.spells
+                .iter()
+                .map(|spell| stages[spell.earlier as usize].slopes[parameter])
+                .collect()
+        };
+        (0..self.parameters.len()).map(column).collect()
+    }
+
+    /// Adds to a matrix of information what the bend of the event effect contributes.
+    pub fn add_curves(
+        &self,
+        stages: &[Stage],
+        residual: impl Fn(usize) -> f64,
+        information: &mut [f64],
+    ) {
+        if stages.iter().all(|stage| stage.curves.is_empty()) {
+            return;
+        }
+        let mut residuals: Vec<f64> = vec![0.0; stages.len()];
+        for (index, spell) in self.spells.iter().enumerate() {
+            residuals[spell.earlier as usize] += residual(index);
+        }
+        let (size, first, count) =
+            (information.len().isqrt(), self.design.terms.len(), self.parameters.len());
+        for (stage, residual) in stages.iter().zip(residuals) {
+            for (cell, curve) in stage.curves.iter().enumerate() {
+                information[(first + cell / count) * size + first + cell % count] -=
+                    residual * curve;
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! A model set up on its data, and the search for its maximum, edges included.
+
+use super::design::{Design, Term, values_at};
+use super::jet::VARIABLES;
+use super::newton::{Axis, Evaluation, Maximum, Stall, maximise};
+use super::parametric::Parametric;
+use super::predictor::{CURVED_REACH, Predictor};
+use super::risk_sets::RiskSets;
+use super::semiparametric::Semiparametric;
+use super::spells::Spells;
+use super::sweep::Events;
+use crate::error::RegressionError;
+use crate::histories::Table;
+use crate::options::{Baseline, Regression};
+use crate::warning::RegressionWarning;
+
+/// A frailty that adds less than this share to the variance of a unit's count is none.
+const LEAST_EXCESS: f64 = 1e-6;
+/// The likelihood in the degree of repair often has two peaks, one of them very near 0.
+const DEGREES: [f64; 11] = [1.0, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6];
+/// A lesser degree counts as a perfect repair.
+const LEAST_DEGREE: f64 = 1e-9;
+/// A point inside a parameter's range must beat its edge by this much log likelihood.
+const LEAST_GAIN: f64 = 1e-8;
+/// Information below this share of the events, times the parameter's reach squared, is rounding.
+const LEAST_CONTRAST: f64 = 1e-14;
+
+pub enum Form {
+    Semiparametric(RiskSets),
+    Parametric(Parametric),
+}
+
+pub struct Problem<'a> {
+    pub table: &'a Table,
+    pub options: &'a Regression,
+    pub predictor: Predictor,
+    pub form: Form,
+    /// With the degree of repair and the frailty's variance fixed at 0.
+    axes: Vec<Axis>,
+    pub warnings: Vec<RegressionWarning>,
+}
+
+/// A maximum, with what a search nearby should start from.
+#[derive(Clone)]
+pub struct Solution {
+    pub maximum: Maximum,
+    pub axes: Vec<Axis>,
+    /// The units' log frailties, in a semiparametric fit that has them.
+    pub frailties: Vec<f64>,
+}
+
+impl Solution {
+    pub fn value(&self) -> f64 {
+        self.maximum.at.value
+    }
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(table: &'a Table, options: &'a Regression) -> Result<Problem<'a>, RegressionError> {
+        let mut spells: Spells = Spells::new(table, options)?;
+        let mut design: Design = Design::new(table, options, &spells)?;
+        if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
+            design.centre_on(&values_at(&design.terms, profile, |term| term.mean)?);
+        }
+        let predictor: Predictor = Predictor::new(table, design, &mut spells, &options.effect)?;
+        let mut axes: Vec<Axis> = predictor.axes();
+        let form: Form = if options.baseline == Baseline::Nonparametric {
+            Form::Semiparametric(RiskSets::new(
+                &predictor.spells,
+                &spells.ages,
+                options.is_stratified(),
+            ))
+        } else {
+            let parametric = Parametric::new(table, options, &predictor.spells, spells.ages)?;
+            let level: f64 = parametric.starting_level(&predictor.spells, &table.copies);
+            axes.extend([Axis::free(0.0, CURVED_REACH), Axis::free(level, 1.0)]);
+            axes.push(Axis::fixed(f64::NEG_INFINITY));
+            Form::Parametric(parametric)
+        };
+        axes.push(Axis::fixed(f64::NEG_INFINITY));
+        Ok(Problem { table, options, predictor, form, axes, warnings: spells.warnings })
+    }
+
+    /// The position of the logarithm of the frailty's variance.
+    pub fn frailty_axis(&self) -> usize {
+        self.axes.len() - 1
+    }
+
+    /// The position of the logarithm of the degree of repair, under a parametric baseline.
+    pub fn degree_axis(&self) -> usize {
+        self.predictor.size() + VARIABLES - 1
+    }
+
+    pub fn name(&self, axis: usize) -> String {
+        let of_terms = self.predictor.design.terms.iter().map(Term::name);
+        let of_effect = self.predictor.parameters.iter().map(|parameter| parameter.name.clone());
+        let mut names =
+            of_terms.chain(of_effect).chain(["shape", "scale", "degree"].map(String::from));
+        names.nth(axis).filter(|_| axis != self.frailty_axis()).unwrap_or_else(|| "xi".into())
+    }
+
+    pub fn explain(&self, stall: Stall) -> RegressionError {
+        match stall {
+            Stall::NoLikelihood => RegressionError::NoLikelihood,
+            Stall::Ridge(mut axes) => {
+                // A parametric baseline only follows a coefficient that runs off.
+                if axes.iter().any(|&axis| axis < self.predictor.size()) {
+                    axes.retain(|&axis| axis < self.predictor.size());
+                }
+                let parameters: Vec<String> = axes.iter().map(|&axis| self.name(axis)).collect();
+                RegressionError::Infinite { parameters }
+            }
+            Stall::Flat(axis) => RegressionError::Flat { parameter: self.name(axis) },
+            Stall::StillMoving { parameter, iterations } => {
+                RegressionError::NoConvergence { parameter: self.name(parameter), iterations }
+            }
+        }
+    }
+
+    pub fn semiparametric<'b>(
+        &'b self,
+        sets: &'b RiskSets,
+        copies: &'b [f64],
+    ) -> Semiparametric<'b> {
+        let events: Events<'b> =
+            Events::new(sets, &self.predictor.spells, copies, self.options.ties);
+        Semiparametric { predictor: &self.predictor, events }
+    }
+
+    /// The maximum nearest to `from`, within `axes`, when each unit counts `copies` times.
+    pub fn climb(
+        &self,
+        copies: &[f64],
+        axes: Vec<Axis>,
+        from: Option<&Solution>,
+    ) -> Result<Solution, RegressionError> {
+        let start = |(k, axis): (usize, &Axis)| {
+            let known: Option<f64> =
+                from.map(|from| from.maximum.point[k]).filter(|x| x.is_finite());
+            known.unwrap_or(axis.start).clamp(axis.lower, axis.upper)
+        };
+        let point: Vec<f64> = axes.iter().enumerate().map(start).collect();
+        let mut frailties: Vec<f64> = from.map(|from| from.frailties.clone()).unwrap_or_default();
+        let (steps, mut idle) = (self.options.max_iterations, None);
+        let found: Result<Maximum, Stall> = match &self.form {
+            Form::Semiparametric(sets) => {
+                let model: Semiparametric<'_> = self.semiparametric(sets, copies);
+                let events: f64 = model.events.counts.iter().sum();
+                let mut is_first: bool = true;
+                let likelihood = |point: &[f64]| {
+                    let at: Evaluation = model.evaluate(point, &mut frailties)?;
+                    if std::mem::take(&mut is_first) {
+                        idle = self.without_contrast(&at, events);
+                    }
+                    idle.is_none().then_some(at)
+                };
+                maximise(likelihood, &axes, point, steps)
+            }
+            Form::Parametric(model) => {
+                let likelihood =
+                    |point: &[f64]| Some(model.evaluate(&self.predictor, copies, point, false).0);
+                maximise(likelihood, &axes, point, steps)
+            }
+        };
+        if let Some(axis) = idle {
+            return Err(RegressionError::NoContrast { parameter: self.name(axis) });
+        }
+        Ok(Solution { maximum: found.map_err(|stall| self.explain(stall))?, axes, frailties })
+    }
+
+    /// A parameter that the partial likelihood does not depend on. Scaling would blow its rounding
+    /// errors up into information.
+    fn without_contrast(&self, at: &Evaluation, events: f64) -> Option<usize> {
+        (0..self.predictor.size()).find(|&k| {
+            at.block(&[k])[0].abs() < LEAST_CONTRAST * events * self.axes[k].reach.powi(2)
+        })
+    }
+
+    /// The maximum, and the log likelihood of the best fit without frailty if frailty was asked for.
+    pub fn solve(&self) -> Result<(Solution, Option<f64>), RegressionError> {
+        let plain: Solution = self.search(self.axes.clone(), None)?;
+        if !self.options.frailty {
+            return Ok((plain, None));
+        }
+        // The edge can be a peak while a higher one lies inside, since frailty and an event effect
+        // explain the same clustering. So the search starts well inside, at ξ = 1.
+        let (copies, last) = (&self.table.copies, self.frailty_axis());
+        let of_spell =
+            |spell: &super::spells::Spell| copies[spell.unit as usize] * f64::from(spell.events);
+        let mean_count: f64 =
+            self.predictor.spells.iter().map(of_spell).sum::<f64>() / copies.iter().sum::<f64>();
+        let mut axes: Vec<Axis> = self.axes.clone();
+        let lower: f64 = (LEAST_EXCESS / mean_count.max(1.0)).ln();
+        axes[last] = Axis { lower, ..Axis::free(0.0, CURVED_REACH) };
+        let without: Option<f64> = Some(plain.value());
+        match self.search(axes, Some(&plain)) {
+            Ok(frail)
+                if frail.value() > plain.value() + LEAST_GAIN
+                    && frail.maximum.free.contains(&last) =>
+            {
+                Ok((frail, without))
+            }
+            Ok(_) => Ok((plain, without)),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The highest peak over all degrees of repair, if the degree is estimated.
+    fn search(
+        &self,
+        mut axes: Vec<Axis>,
+        from: Option<&Solution>,
+    ) -> Result<Solution, RegressionError> {
+        let (copies, degree) = (&self.table.copies, self.degree_axis());
+        if !self.options.repair.is_estimated() {
+            return self.climb(copies, axes, from);
+        }
+        let mut at_degree = |value: f64| {
+            axes[degree] = Axis::fixed(value.ln());
+            self.climb(copies, axes.clone(), from)
+        };
+        let perfect: Result<Solution, RegressionError> = at_degree(0.0);
+        let grid = DEGREES.into_iter().filter_map(|value| at_degree(value).ok());
+        let Some(best) = grid.max_by(|a, b| a.value().total_cmp(&b.value())) else {
+            return perfect;
+        };
+        let start: f64 = best.maximum.point[degree];
+        axes[degree] = Axis { start, lower: LEAST_DEGREE.ln(), upper: 0.0, reach: CURVED_REACH };
+        match (self.climb(copies, axes, Some(&best)), perfect) {
+            (Ok(inside), Ok(perfect)) if inside.value() <= perfect.value() + LEAST_GAIN => {
+                Ok(perfect)
+            }
+            // Toward a peak at 0, the logarithm of the degree runs along a ridge.
+            (Err(RegressionError::Infinite { parameters }), Ok(perfect))
+                if parameters == ["degree"] && best.value() <= perfect.value() + LEAST_GAIN =>
+            {
+                Ok(perfect)
+            }
+            (inside, _) => inside,
+        }
+    }
+}

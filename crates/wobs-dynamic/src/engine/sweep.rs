@@ -1,0 +1,245 @@
+//! The weighted risk-set sweep behind every semiparametric fit.
+//!
+//! It evaluates Peña (2006), 4.19, which is Cox's partial likelihood on the scale of effective age,
+//! with derivatives in the spells' log rates. A model is only a way to set those rates. Each
+//! operation is linear in the number of spells.
+//!
+//! At a slot with d events, let S be the sum of the rates at risk and T that of the spells with an
+//! event there. Breslow's denominator is S, d times; Efron's are S − fT for f = 0, 1/d, 2/d, ….
+
+use super::risk_sets::RiskSets;
+use super::spells::Spell;
+use super::sums::{over_counts, tabulate, total};
+use crate::options::Ties;
+
+/// A risk set below this share of all rates has lost its digits, even in compensated sums.
+const LEAST_SHARE: f64 = 1e-22;
+
+/// The events at each slot, for one set of units' copies.
+pub struct Events<'a> {
+    pub sets: &'a RiskSets,
+    pub spells: &'a [Spell],
+    pub copies: &'a [f64],
+    pub counts: Vec<f64>,
+    /// The slots that Efron's rule applies to.
+    tied_slots: Vec<u32>,
+    /// The spells with an event at one of them, each with that slot's position among them.
+    tied_spells: Vec<(u32, u32)>,
+}
+
+impl<'a> Events<'a> {
+    pub fn new(sets: &'a RiskSets, spells: &'a [Spell], copies: &'a [f64], ties: Ties) -> Self {
+        let with_events = || (0..spells.len()).filter(|&spell| spells[spell].events > 0);
+        let slot_of = |spell: usize| sets.reaches[spell].exit as usize - 1;
+        let mut counts: Vec<f64> = vec![0.0; sets.ages.len()];
+        for spell in with_events() {
+            let Spell { unit, events, .. } = spells[spell];
+            counts[slot_of(spell)] += copies[unit as usize] * f64::from(events);
+        }
+        let (mut tied_slots, mut tied_spells) = (Vec::new(), Vec::new());
+        if ties == Ties::Efron {
+            let mut positions: Vec<u32> = vec![u32::MAX; counts.len()];
+            for slot in (0..counts.len()).filter(|&slot| counts[slot] > 1.0) {
+                positions[slot] = tied_slots.len() as u32;
+                tied_slots.push(slot as u32);
+            }
+            let all = with_events().map(|spell| (spell as u32, positions[slot_of(spell)]));
+            tied_spells.extend(all.filter(|&(_, tie)| tie != u32::MAX));
+        }
+        Events { sets, spells, copies, counts, tied_slots, tied_spells }
+    }
+
+    /// A spell's events, with every copy counted.
+    #[inline]
+    pub fn observed(&self, spell: usize) -> f64 {
+        self.copies[self.spells[spell].unit as usize] * f64::from(self.spells[spell].events)
+    }
+
+    fn sums(&self, value: impl Fn(usize) -> f64) -> Sums {
+        let mut tied: Vec<f64> = vec![0.0; self.tied_slots.len()];
+        for &(spell, tie) in &self.tied_spells {
+            tied[tie as usize] += value(spell as usize);
+        }
+        Sums { at_risk: self.sets.sums_by_slot(value), tied }
+    }
+
+    /// The sum over each unit's spells.
+    pub fn by_unit(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut sums: Vec<f64> = vec![0.0; self.copies.len()];
+        for (index, spell) in self.spells.iter().enumerate() {
+            sums[spell.unit as usize] += value(index);
+        }
+        sums
+    }
+}
+
+/// Rate-weighted sums of a value: S for each slot, and T for each tied one.
+pub struct Sums {
+    at_risk: Vec<f64>,
+    tied: Vec<f64>,
+}
+
+/// The sums over a tied slot's denominators D that hold f.
+#[derive(Clone, Copy, Default)]
+struct Tie {
+    /// Σ f/D
+    relief: f64,
+    /// Σ f/D²
+    mixed: f64,
+    /// Σ f²/D²
+    squared: f64,
+}
+
+/// The partial likelihood at one set of rates.
+pub struct Sweep<'a> {
+    events: &'a Events<'a>,
+    pub log_likelihood: f64,
+    /// The log rate that is stored as a rate of 1.
+    pub shift: f64,
+    /// For each spell, with every copy counted.
+    rates: Vec<f64>,
+    /// Each spell's expected events, with every copy counted.
+    pub expected: Vec<f64>,
+    /// For each slot Σ 1/D, the baseline's jump (4.20).
+    pub jumps: Vec<f64>,
+    /// For each slot Σ 1/D².
+    squares: Vec<f64>,
+    ties: Vec<Tie>,
+}
+
+impl<'a> Sweep<'a> {
+    /// `None` if the likelihood cannot be computed at these log rates, one for each spell.
+    pub fn new(events: &'a Events<'a>, log_rates: &[f64]) -> Option<Sweep<'a>> {
+        let Events { sets, spells, copies, counts, .. } = events;
+        let copies_at_risk = |spell: usize| {
+            let is_at_risk: bool = sets.reaches[spell].enter < sets.reaches[spell].exit;
+            if is_at_risk { copies[spells[spell].unit as usize] } else { 0.0 }
+        };
+        let counted = (0..spells.len()).filter(|&spell| copies_at_risk(spell) > 0.0);
+        let shift: f64 = counted.map(|spell| log_rates[spell]).fold(f64::NEG_INFINITY, f64::max);
+        let rates: Vec<f64> = tabulate(spells.len(), |spell| match copies_at_risk(spell) {
+            0.0 => 0.0,
+            copies => copies * (log_rates[spell] - shift).exp(),
+        });
+        let least: f64 = LEAST_SHARE * total(rates.len(), |spell| rates[spell]);
+        let Sums { at_risk, tied } = events.sums(|spell| rates[spell]);
+        let size = |slot: usize| if at_risk[slot] > least { at_risk[slot] } else { f64::NAN };
+        let per_event =
+            |slot: usize, value: f64| if counts[slot] > 0.0 { counts[slot] * value } else { 0.0 };
+
+        let mut log_likelihood: f64 =
+            total(spells.len(), |spell| match events.observed(spell) {
+                0.0 => 0.0,
+                observed => observed * (log_rates[spell] - shift),
+            }) - total(counts.len(), |slot| per_event(slot, size(slot).ln()));
+        let mut jumps: Vec<f64> =
+            tabulate(counts.len(), |slot| per_event(slot, size(slot).recip()));
+        let mut squares: Vec<f64> =
+            tabulate(counts.len(), |slot| per_event(slot, size(slot).powi(-2)));
+        let mut ties: Vec<Tie> = vec![Tie::default(); tied.len()];
+        for ((&slot, tie), tied) in events.tied_slots.iter().zip(&mut ties).zip(tied) {
+            let slot: usize = slot as usize;
+            let (count, whole) = (counts[slot], at_risk[slot]);
+            (jumps[slot], squares[slot]) = (0.0, 0.0);
+            // From the least denominator up, since that is where the terms change fastest.
+            over_counts(count, |step, weight| {
+                let staying: f64 = (step + 1.0) / count;
+                let (gone, inverse) =
+                    (1.0 - staying, ((whole - tied).max(0.0) + staying * tied).recip());
+                log_likelihood += weight * (whole * inverse).ln();
+                jumps[slot] += weight * inverse;
+                squares[slot] += weight * inverse * inverse;
+                tie.relief += weight * gone * inverse;
+                tie.mixed += weight * gone * inverse * inverse;
+                tie.squared += weight * (gone * inverse).powi(2);
+            });
+        }
+        if !log_likelihood.is_finite() {
+            return None;
+        }
+        drop(at_risk);
+        let mut expected: Vec<f64> =
+            sets.sums_by_spell(|slot| jumps[slot], |spell, sum| rates[spell] * sum);
+        for &(spell, tie) in &events.tied_spells {
+            expected[spell as usize] -= rates[spell as usize] * ties[tie as usize].relief;
+        }
+        Some(Sweep { events, log_likelihood, shift, rates, expected, jumps, squares, ties })
+    }
+
+    /// A spell's martingale residual, which is the derivative in its log rate.
+    #[inline]
+    pub fn residual(&self, spell: usize) -> f64 {
+        self.events.observed(spell) - self.expected[spell]
+    }
+
+    /// The rate-weighted sums of a value.
+    pub fn sums(&self, value: impl Fn(usize) -> f64) -> Sums {
+        self.events.sums(|spell| self.rates[spell] * value(spell))
+    }
+
+    /// d/S for each slot, whatever the treatment of ties.
+    pub fn breslow_jumps(&self) -> Vec<f64> {
+        let sizes: Vec<f64> = self.sums(|_| 1.0).at_risk;
+        let jump = |(&count, size): (&f64, f64)| if count > 0.0 { count / size } else { 0.0 };
+        self.events.counts.iter().zip(sizes).map(jump).collect()
+    }
+
+    /// Minus the second derivative along two directions of the log rates, each with its sums.
+    pub fn information(&self, left: (&[f64], &Sums), right: (&[f64], &Sums)) -> f64 {
+        let ((u, u_sums), (v, v_sums)) = (left, right);
+        let (u_all, v_all) = (&u_sums.at_risk, &v_sums.at_risk);
+        let of_ties: f64 = total(self.ties.len(), |tie| {
+            let slot: usize = self.events.tied_slots[tie] as usize;
+            let (u_tied, v_tied) = (u_sums.tied[tie], v_sums.tied[tie]);
+            self.ties[tie].mixed * (u_all[slot] * v_tied + u_tied * v_all[slot])
+                - self.ties[tie].squared * u_tied * v_tied
+        });
+        total(u.len(), |spell| self.expected[spell] * u[spell] * v[spell])
+            - total(u_all.len(), |slot| self.squares[slot] * u_all[slot] * v_all[slot])
+            + of_ties
+    }
+
+    /// The change in each spell's expected events as the log rates move along `direction`.
+    pub fn response(&self, direction: impl Fn(usize) -> f64 + Sync, sums: &Sums) -> Vec<f64> {
+        let Events { sets, tied_slots, tied_spells, .. } = self.events;
+        let mut falls: Vec<f64> =
+            tabulate(self.squares.len(), |slot| self.squares[slot] * sums.at_risk[slot]);
+        for (tie, &slot) in tied_slots.iter().enumerate() {
+            falls[slot as usize] -= self.ties[tie].mixed * sums.tied[tie];
+        }
+        let mut response: Vec<f64> = sets.sums_by_spell(
+            |slot| falls[slot],
+            |spell, fall| self.expected[spell] * direction(spell) - self.rates[spell] * fall,
+        );
+        for &(spell, tie) in tied_spells {
+            let (spell, tie) = (spell as usize, tie as usize);
+            let Tie { mixed, squared, .. } = self.ties[tie];
+            let spared: f64 =
+                mixed * sums.at_risk[tied_slots[tie] as usize] - squared * sums.tied[tie];
+            response[spell] += self.rates[spell] * spared;
+        }
+        response
+    }
+
+    /// Each unit's share of the derivative along `direction`, its part in the risk sets included
+    /// (Lin and Wei 1989).
+    pub fn unit_scores(&self, direction: &[f64]) -> Vec<f64> {
+        let Events { sets, counts, tied_slots, .. } = self.events;
+        let sums: Sums = self.sums(|spell| direction[spell]);
+        let response: Vec<f64> = self.response(|spell| direction[spell], &sums);
+        let mut means: Vec<f64> = sums.at_risk;
+        for (slot, mean) in means.iter_mut().enumerate() {
+            *mean *= self.jumps[slot] / counts[slot];
+        }
+        for (tie, &slot) in tied_slots.iter().enumerate() {
+            means[slot as usize] -= self.ties[tie].relief * sums.tied[tie] / counts[slot as usize];
+        }
+        self.events.by_unit(|spell| match self.events.observed(spell) {
+            0.0 => -response[spell],
+            observed => {
+                let mean: f64 = means[sets.reaches[spell].exit as usize - 1];
+                observed * (direction[spell] - mean) - response[spell]
+            }
+        })
+    }
+}

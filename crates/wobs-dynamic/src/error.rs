@@ -1,0 +1,147 @@
+//! Why a model could not be fitted.
+
+use std::fmt;
+
+/// Where in the data a fault lies.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The unit's name.
+    pub unit: String,
+    /// The row of the source, counted from 1, if it was given.
+    pub row: Option<u32>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "unit {}", self.unit)?;
+        self.row.map_or(Ok(()), |row| write!(out, ", row {row}"))
+    }
+}
+
+/// What a gap hides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hidden {
+    /// The number of earlier events.
+    EarlierEvents,
+    /// The effective age.
+    EffectiveAge,
+}
+
+impl fmt::Display for Hidden {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Hidden::EarlierEvents => "number of earlier events",
+            Hidden::EffectiveAge => "effective age",
+        })
+    }
+}
+
+/// Why histories were refused, or a model could not be fitted, asked or simulated.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum RegressionError {
+    #[error("{place}: the stretch from {start} to {stop} {fault}")]
+    BadRow { place: Place, start: f64, stop: f64, fault: &'static str },
+    #[error("column `{column}` has {given} values where {needed} are needed")]
+    WrongLength { column: String, given: usize, needed: usize },
+    #[error("there is no {kind} `{name}`; there {}", listing(known))]
+    Unknown { kind: &'static str, name: String, known: Vec<String> },
+    #[error("{place}: column `{column}` has no value{}", more_rows(*others))]
+    MissingValue { column: String, place: Place, others: usize },
+    #[error("{place}: column `{column}` holds {value}, where {expected} is needed")]
+    BadValue { column: String, place: Place, value: String, expected: &'static str },
+    #[error("{name} is {value}, where {expected} is needed")]
+    BadSetting { name: String, value: String, expected: &'static str },
+    #[error("{0}")]
+    Conflict(&'static str),
+    #[error("{what}: {found:.0} is past the limit of {limit:.0}")]
+    TooLarge { what: String, found: f64, limit: f64 },
+    #[error("there are no events, so no rate can be estimated")]
+    NoEvents,
+    #[error(
+        "{place}: the unit was not watched from age {from} to {until}, so its {hidden} is unknown \
+         from there on, and this model depends on it"
+    )]
+    Gap { place: Place, from: f64, until: f64, hidden: Hidden },
+    #[error("{place}: under this event effect no event can follow {earlier} earlier ones")]
+    ImpossibleEvent { place: Place, earlier: u32 },
+    #[error(
+        "{place}: an event with no time at risk before it has no density under a parametric baseline"
+    )]
+    InstantEvent { place: Place },
+    #[error("covariate `{column}` is constant, so its effect cannot be told from the baseline")]
+    Constant { column: String },
+    #[error("`{column}` is collinear with {}, so their effects cannot be told apart", quoted(with))]
+    Collinear { column: String, with: Vec<String> },
+    #[error(
+        "`{parameter}` is not identified: what it acts on never differs among the units at risk at \
+         an event"
+    )]
+    NoContrast { parameter: String },
+    #[error("`{parameter}` is not identified: the likelihood is flat along it")]
+    Flat { parameter: String },
+    #[error(
+        "no finite estimate of {}: the likelihood keeps rising as it runs to infinity (or, for a \
+         positive parameter, to 0). A group with no events, or a covariate that orders the events \
+         perfectly, does this",
+        quoted(parameters)
+    )]
+    Infinite { parameters: Vec<String> },
+    #[error("no convergence in {iterations} iterations: `{parameter}` was still moving")]
+    NoConvergence { parameter: String, iterations: usize },
+    #[error("the likelihood is not finite at the starting values")]
+    NoLikelihood,
+    #[error(
+        "a simulated unit has {events} events by age {age} and is not done: the process explodes, \
+         or its rate is too high"
+    )]
+    Explosion { events: usize, age: f64 },
+}
+
+impl RegressionError {
+    pub(crate) fn setting(
+        name: impl Into<String>,
+        value: impl ToString,
+        expected: &'static str,
+    ) -> RegressionError {
+        RegressionError::BadSetting { name: name.into(), value: value.to_string(), expected }
+    }
+
+    /// Refuses `found` if it is past `limit`.
+    pub(crate) fn limit(what: &str, found: f64, limit: f64) -> Result<(), RegressionError> {
+        if found > limit {
+            return Err(RegressionError::TooLarge { what: what.into(), found, limit });
+        }
+        Ok(())
+    }
+}
+
+/// A message stays on one screen.
+const MAX_LISTED: usize = 12;
+
+fn quoted(names: &[String]) -> String {
+    let mut shown: Vec<String> = names.iter().take(MAX_LISTED).map(|n| format!("`{n}`")).collect();
+    if names.len() > MAX_LISTED {
+        shown.push(format!("and {} more", names.len() - MAX_LISTED));
+    }
+    shown.join(", ")
+}
+
+fn listing(names: &[String]) -> String {
+    match names.len() {
+        0 => "are none".into(),
+        1 => format!("is {}", quoted(names)),
+        _ => format!("are {}", quoted(names)),
+    }
+}
+
+fn more_rows(count: usize) -> String {
+    match count {
+        0 => String::new(),
+        1 => ", nor in 1 more row".into(),
+        _ => format!(", nor in {count} more rows"),
+    }
+}

@@ -1,0 +1,223 @@
+//! A fitted model.
+
+mod curves;
+mod inference;
+mod outcome;
+
+use serde::Serialize;
+use wobs_math::distributions::chi_squared_tail;
+
+pub use curves::{Curve, CurvePoint, Outlook};
+pub use inference::{Parameter, RateRatio};
+
+use crate::engine::design::{Term, values_at};
+use crate::engine::frailty::posterior_mean;
+use crate::engine::jackknife;
+use crate::engine::problem::{Problem, Solution};
+use crate::error::RegressionError;
+use crate::histories::Histories;
+use crate::options::{Baseline, Model, Regression, StandardErrors, Ties};
+use crate::warning::RegressionWarning;
+use inference::Inference;
+use outcome::{Outcome, Shape};
+
+/// A baseline this many e-folds from the mean unit's (ten trillion times) describes no real unit.
+const FAR_FROM_DATA: f64 = 30.0;
+
+/// A fitted model: its estimates as fields, and curves and units' results on request.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The covariates' coefficients, then whichever the model has of the event effect's parameters,
+    /// `shape`, `scale`, `degree` and `xi`.
+    pub parameters: Vec<Parameter>,
+    /// Under a nonparametric baseline, the log partial likelihood, with any frailty integrated out.
+    /// It cannot be compared with that of a parametric baseline, or of another effective age.
+    pub log_likelihood: f64,
+    /// The test that there is no frailty, if frailty was asked for.
+    pub frailty_test: Option<FrailtyTest>,
+    /// The treatment of ties, under a nonparametric baseline.
+    pub ties: Option<Ties>,
+    /// Whether the intervals and p-values use the robust standard errors.
+    pub robust_limits: bool,
+    /// The value of each coefficient's column in the unit that the baseline describes.
+    pub baseline_at: Vec<(String, f64)>,
+    /// The number of units, with every copy counted.
+    pub unit_count: u64,
+    /// The number of events that the fit used, with every copy counted.
+    pub event_count: u64,
+    /// The Newton steps of the last search.
+    pub iterations: usize,
+    /// What a reader should know.
+    pub warnings: Vec<RegressionWarning>,
+    #[serde(skip)]
+    state: State,
+}
+
+/// What curves and units' results are computed from.
+#[derive(Clone)]
+struct State {
+    histories: Histories,
+    /// With an estimated degree of repair filled in.
+    options: Regression,
+    terms: Vec<Term>,
+    /// Of the terms as they are stored.
+    coefficients: Vec<f64>,
+    effect_values: Vec<f64>,
+    variance: f64,
+    /// For each unit, its events, and how many were expected at a frailty of 1.
+    counts: Vec<(f64, f64)>,
+    shape: Shape,
+}
+
+impl std::fmt::Debug for State {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.options.fmt(out)
+    }
+}
+
+/// The likelihood ratio test that ξ is infinite.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FrailtyTest {
+    /// Twice the log likelihood that frailty gains.
+    pub statistic: f64,
+    /// From an even mixture of 0 and χ² on one degree of freedom, since the hypothesis lies on the
+    /// edge of ξ's range. It is 1 when the statistic is 0.
+    pub p_value: f64,
+}
+
+/// What the fit says of one unit, or of each of several with the same history.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct UnitResult {
+    /// Its name.
+    pub unit: String,
+    /// Its events.
+    pub events: u64,
+    /// The events expected of a unit with its history and a frailty of 1.
+    pub expected: f64,
+    /// The mean of its frailty given its history: 1 in a fit without frailty.
+    pub frailty: f64,
+    /// Its martingale residual: `events` less `frailty` times `expected`.
+    pub residual: f64,
+}
+
+impl Fit {
+    pub(crate) fn new(
+        options: &Regression,
+        histories: &Histories,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<Fit, RegressionError> {
+        let mut problem: Problem<'_> = Problem::new(&histories.0, options)?;
+        let mut warnings: Vec<RegressionWarning> = std::mem::take(&mut problem.warnings);
+        if options.errors == StandardErrors::Jackknife {
+            jackknife::check_size(&problem)?;
+        }
+        let (solution, without_frailty) = problem.solve()?;
+        let (point, terms) = (&solution.maximum.point, &problem.predictor.design.terms);
+        let baseline_at: Vec<f64> = baseline_values(options, terms, point, &mut warnings)?;
+        let outcome: Outcome = Outcome::new(&problem, &solution, &mut warnings)?;
+        let frailty_test: Option<FrailtyTest> = without_frailty.map(|without| {
+            let statistic: f64 = 2.0 * (solution.value() - without);
+            let p_value: f64 =
+                if statistic > 0.0 { chi_squared_tail(statistic, 1.0) / 2.0 } else { 1.0 };
+            FrailtyTest { statistic, p_value }
+        });
+        let is_marginal: bool = options.model != Model::Dynamic && !options.frailty;
+        let wants_robust: bool = options
+            .robust_limits
+            .unwrap_or(is_marginal && options.errors == StandardErrors::Information);
+        let inference =
+            Inference { problem: &problem, solution: &solution, baseline_at: &baseline_at };
+        let (mut parameters, robust_limits) = inference.parameters(
+            outcome.scores.as_deref(),
+            wants_robust,
+            progress,
+            &mut warnings,
+        )?;
+        if let (Some(test), Some(xi)) = (frailty_test, parameters.last_mut()) {
+            xi.p_value = Some(test.p_value);
+        }
+        let copies: &[f64] = &histories.0.copies;
+        Ok(Fit {
+            parameters,
+            log_likelihood: solution.value(),
+            frailty_test,
+            ties: (options.baseline == Baseline::Nonparametric).then_some(options.ties),
+            robust_limits,
+            baseline_at: terms.iter().map(Term::name).zip(baseline_at).collect(),
+            unit_count: copies.iter().sum::<f64>() as u64,
+            event_count: outcome.counts.iter().zip(copies).map(|(n, c)| n.0 * c).sum::<f64>()
+                as u64,
+            iterations: solution.maximum.iterations,
+            warnings,
+            state: State::new(histories, &problem, &solution, outcome),
+        })
+    }
+
+    /// The parameter of that name. A level's is `column=level`.
+    pub fn parameter(&self, name: &str) -> Option<&Parameter> {
+        self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    /// Each unit's frailty and martingale residual, in the order in which the units were added.
+    pub fn units(&self) -> impl ExactSizeIterator<Item = UnitResult> {
+        self.state.counts.iter().enumerate().map(|(unit, &(events, expected))| {
+            let frailty: f64 = posterior_mean(events, expected, self.state.variance);
+            let (unit, residual) =
+                (self.state.histories.0.unit_name(unit), events - frailty * expected);
+            UnitResult { unit, events: events as u64, expected, frailty, residual }
+        })
+    }
+}
+
+impl State {
+    fn new(
+        histories: &Histories,
+        problem: &Problem<'_>,
+        solution: &Solution,
+        outcome: Outcome,
+    ) -> State {
+        let (point, predictor) = (&solution.maximum.point, &problem.predictor);
+        let (coefficients, rest) = point.split_at(predictor.design.terms.len());
+        let mut options: Regression = problem.options.clone();
+        if options.repair.is_estimated() {
+            options.repair = options.repair.with_degree(point[problem.degree_axis()].exp());
+        }
+        State {
+            histories: histories.clone(),
+            options,
+            terms: predictor.design.terms.clone(),
+            coefficients: coefficients.to_vec(),
+            effect_values: predictor.natural(rest),
+            variance: point[problem.frailty_axis()].exp(),
+            counts: outcome.counts,
+            shape: outcome.shape,
+        }
+    }
+}
+
+/// xβ for a unit with the given value of each term, from where the terms are centred.
+fn log_ratio(terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
+    terms.iter().zip(coefficients).zip(values).map(|((term, beta), &x)| beta * term.stored(x)).sum()
+}
+
+/// Each term's value in the unit that the baseline describes.
+fn baseline_values(
+    options: &Regression,
+    terms: &[Term],
+    point: &[f64],
+    warnings: &mut Vec<RegressionWarning>,
+) -> Result<Vec<f64>, RegressionError> {
+    let (centres, zeros) = (terms.iter().map(|term| term.centre).collect(), vec![0.0; terms.len()]);
+    match &options.baseline_at {
+        _ if options.baseline == Baseline::Gamma => Ok(centres),
+        Some(profile) => values_at(terms, profile, |_| 0.0),
+        None if log_ratio(terms, point, &zeros).abs() < FAR_FROM_DATA => Ok(zeros),
+        None => {
+            warnings.push(RegressionWarning::BaselineAtMeans);
+            Ok(centres)
+        }
+    }
+}

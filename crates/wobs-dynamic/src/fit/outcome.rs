@@ -1,0 +1,128 @@
+//! The baseline and the units' terms at the maximum.
+
+use crate::engine::hazard::Hazard;
+use crate::engine::parametric::Parametric;
+use crate::engine::predictor::Stage;
+use crate::engine::problem::{Form, Problem, Solution};
+use crate::engine::risk_sets::{RiskSets, Stratum};
+use crate::engine::semiparametric::Semiparametric;
+use crate::engine::sweep::Sweep;
+use crate::error::RegressionError;
+use crate::warning::RegressionWarning;
+
+/// The baseline of a unit whose stored covariates are 0.
+#[derive(Clone)]
+pub enum Shape {
+    Steps(Steps),
+    Smooth { hazard: Box<Hazard>, age_unit: f64, oldest: f64 },
+}
+
+#[derive(Clone)]
+pub struct Steps {
+    pub ages: Vec<f64>,
+    pub strata: Vec<Stratum>,
+    pub slack: f64,
+    /// The cumulative hazard's jumps, times exp(`shift`).
+    pub jumps: Vec<f64>,
+    /// Breslow's jumps, likewise: the chances that the product-limit estimate multiplies.
+    pub chances: Vec<f64>,
+    pub shift: f64,
+}
+
+pub struct Outcome {
+    pub shape: Shape,
+    /// For each unit, its events, and how many were expected at a frailty of 1.
+    pub counts: Vec<(f64, f64)>,
+    /// For each free parameter, one copy of each unit's share of the gradient, if the model has that.
+    pub scores: Option<Vec<Vec<f64>>>,
+}
+
+impl Outcome {
+    pub fn new(
+        problem: &Problem<'_>,
+        solution: &Solution,
+        warnings: &mut Vec<RegressionWarning>,
+    ) -> Result<Outcome, RegressionError> {
+        let mut counts: Vec<(f64, f64)> = vec![(0.0, 0.0); problem.table.copies.len()];
+        for spell in &problem.predictor.spells {
+            counts[spell.unit as usize].0 += f64::from(spell.events);
+        }
+        match &problem.form {
+            Form::Parametric(model) => Ok(Outcome::smooth(problem, model, solution, counts)),
+            Form::Semiparametric(sets) => {
+                let unwatched = &sets.strata[0].unwatched;
+                if let (Some(first), false) = (unwatched.first(), problem.options.is_stratified()) {
+                    let (from, until, stretches) = (first.start, first.end, unwatched.len());
+                    warnings.push(RegressionWarning::Unwatched { from, until, stretches });
+                }
+                Outcome::stepped(problem, sets, solution, counts)
+                    .ok_or(RegressionError::NoLikelihood)
+            }
+        }
+    }
+
+    fn smooth(
+        problem: &Problem<'_>,
+        model: &Parametric,
+        solution: &Solution,
+        mut counts: Vec<(f64, f64)>,
+    ) -> Outcome {
+        let (point, free) = (&solution.maximum.point, &solution.maximum.free);
+        let mut scores: Vec<Vec<f64>> = vec![vec![0.0; counts.len()]; free.len()];
+        let mut oldest: f64 = 0.0;
+        for term in model.evaluate(&problem.predictor, &problem.table.copies, point, true).1 {
+            counts[term.unit].1 = term.expected;
+            oldest = oldest.max(term.oldest * model.age_unit);
+            scores.iter_mut().zip(free).for_each(|(scores, &k)| scores[term.unit] = term.score[k]);
+        }
+        let hazard: Box<Hazard> = Box::new(model.hazard(&problem.predictor, point));
+        Outcome {
+            shape: Shape::Smooth { hazard, age_unit: model.age_unit, oldest },
+            counts,
+            scores: Some(scores),
+        }
+    }
+
+    fn stepped(
+        problem: &Problem<'_>,
+        sets: &RiskSets,
+        solution: &Solution,
+        mut counts: Vec<(f64, f64)>,
+    ) -> Option<Outcome> {
+        let (point, predictor, copies) =
+            (&solution.maximum.point, &problem.predictor, &problem.table.copies);
+        let model: Semiparametric<'_> = problem.semiparametric(sets, copies);
+        let stages: Vec<Stage> = predictor.stages(point);
+        let mut frailties: Vec<f64> = solution.frailties.clone();
+        let sweep: Sweep<'_> = model.sweep(point, &stages, &mut frailties)?;
+        for (unit, expected) in
+            model.events.by_unit(|spell| sweep.expected[spell]).into_iter().enumerate()
+        {
+            counts[unit].1 =
+                expected / copies[unit] / frailties.get(unit).map_or(1.0, |log| log.exp());
+        }
+        let scores: Option<Vec<Vec<f64>>> = frailties.is_empty().then(|| {
+            let of_effect: Vec<Vec<f64>> = predictor.effect_columns(&stages);
+            let columns: Vec<&Vec<f64>> =
+                predictor.design.columns.iter().chain(&of_effect).collect();
+            let per_copy = |&k: &usize| -> Vec<f64> {
+                sweep
+                    .unit_scores(columns[k])
+                    .iter()
+                    .zip(copies)
+                    .map(|(score, c)| score / c)
+                    .collect()
+            };
+            solution.maximum.free.iter().map(per_copy).collect()
+        });
+        let steps = Steps {
+            chances: sweep.breslow_jumps(),
+            ages: sets.ages.clone(),
+            strata: sets.strata.clone(),
+            slack: sets.slack,
+            shift: sweep.shift,
+            jumps: sweep.jumps,
+        };
+        Some(Outcome { shape: Shape::Steps(steps), counts, scores })
+    }
+}

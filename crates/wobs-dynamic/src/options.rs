@@ -1,0 +1,289 @@
+//! The choice of a model.
+
+use serde::Serialize;
+
+use crate::effect::EventEffect;
+use crate::error::RegressionError;
+use crate::fit::Fit;
+use crate::histories::Histories;
+use crate::profile::Profile;
+use crate::repair::Repair;
+
+/// The family of models.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Model {
+    /// Andersen and Gill (1982): one baseline on the scale of age. It allows gaps.
+    #[default]
+    #[serde(rename = "ag")]
+    AndersenGill,
+    /// Prentice, Williams and Peterson (1981): a baseline on the scale of age for each event
+    /// number. A unit is at risk of an event once it has had the one before.
+    Pwp,
+    /// The same, on the scale of time since the last event.
+    PwpGap,
+    /// Wei, Lin and Weissfeld (1989): a baseline for each event number, with every unit at risk of
+    /// each from the start, and common coefficients.
+    Wlw,
+    /// The general class of Peña (2006), 3.5, with a [`Repair`] and an [`EventEffect`].
+    Dynamic,
+}
+
+/// How events at the same age enter a nonparametric baseline's likelihood.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Ties {
+    /// The tied units leave the risk set by equal steps.
+    Efron,
+    /// Each tied event sees the whole risk set.
+    Breslow,
+}
+
+/// The form of the baseline hazard.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Baseline {
+    /// Any form.
+    #[default]
+    Nonparametric,
+    /// The cumulative hazard is (age/`scale`)^`shape`.
+    Weibull,
+    /// The hazard of a gamma law with mean `shape` · `scale`.
+    Gamma,
+}
+
+/// Where a standard error comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StandardErrors {
+    /// The inverse of the observed information.
+    #[default]
+    Information,
+    /// Refits that leave out one unit each.
+    Jackknife,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Covariate {
+    pub name: String,
+    pub is_categorical: bool,
+    pub reference: Option<String>,
+}
+
+/// A model and how to fit it.
+#[derive(Clone, Debug)]
+pub struct Regression {
+    pub(crate) model: Model,
+    pub(crate) covariates: Vec<Covariate>,
+    pub(crate) repair: Repair,
+    pub(crate) effect: EventEffect,
+    pub(crate) baseline: Baseline,
+    pub(crate) baseline_at: Option<Profile>,
+    pub(crate) frailty: bool,
+    pub(crate) ties: Ties,
+    pub(crate) errors: StandardErrors,
+    pub(crate) robust_limits: Option<bool>,
+    pub(crate) level: f64,
+    pub(crate) earlier_events: Option<String>,
+    pub(crate) last_event: Option<u32>,
+    pub(crate) max_iterations: usize,
+}
+
+impl Regression {
+    /// A model with no covariates, no frailty and a nonparametric baseline. Ties are Breslow's in
+    /// the dynamic model, as in its paper, and Efron's in the others.
+    pub fn new(model: Model) -> Regression {
+        Regression {
+            model,
+            covariates: Vec::new(),
+            repair: if model == Model::PwpGap { Repair::Perfect } else { Repair::Minimal },
+            effect: EventEffect::None,
+            baseline: Baseline::Nonparametric,
+            baseline_at: None,
+            frailty: false,
+            ties: if model == Model::Dynamic { Ties::Breslow } else { Ties::Efron },
+            errors: StandardErrors::Information,
+            robust_limits: None,
+            level: 0.95,
+            earlier_events: None,
+            last_event: None,
+            max_iterations: 200,
+        }
+    }
+
+    /// Adds covariates by their columns' names. A column of text is categorical, and its first level
+    /// in sorted order is the reference.
+    pub fn covariates<S: AsRef<str>>(mut self, names: impl IntoIterator<Item = S>) -> Self {
+        for name in names {
+            let name: String = name.as_ref().into();
+            self.covariates.push(Covariate { name, is_categorical: false, reference: None });
+        }
+        self
+    }
+
+    /// Takes a covariate's values as levels even if they are numbers, and may name the reference
+    /// level. The covariate is added if it is new.
+    pub fn categorical(mut self, name: &str, reference: Option<&str>) -> Self {
+        let reference: Option<String> = reference.map(String::from);
+        let covariate = Covariate { name: name.into(), is_categorical: true, reference };
+        match self.covariates.iter_mut().find(|known| known.name == name) {
+            Some(known) => *known = covariate,
+            None => self.covariates.push(covariate),
+        }
+        self
+    }
+
+    /// Sets the dynamic model's effective age. Gap-time PWP takes [`Repair::Column`] too.
+    pub fn repair(self, repair: Repair) -> Self {
+        Regression { repair, ..self }
+    }
+
+    /// Sets the dynamic model's event effect.
+    pub fn event_effect(self, effect: EventEffect) -> Self {
+        Regression { effect, ..self }
+    }
+
+    /// Sets the form of the baseline, for the dynamic model or Andersen–Gill.
+    pub fn baseline(self, baseline: Baseline) -> Self {
+        Regression { baseline, ..self }
+    }
+
+    /// Sets the covariates of the unit that the baseline describes. By default they are 0, or at
+    /// their reference levels.
+    ///
+    /// A multiple of a gamma hazard is not a gamma hazard, so under [`Baseline::Gamma`] this is part
+    /// of the model. There the default is the covariates' means, which no offset changes.
+    pub fn baseline_at(self, covariates: Profile) -> Self {
+        Regression { baseline_at: Some(covariates), ..self }
+    }
+
+    /// Gives each unit an unseen gamma factor on its rate, of mean 1 and variance 1/`xi`.
+    pub fn frailty(self, frailty: bool) -> Self {
+        Regression { frailty, ..self }
+    }
+
+    /// Sets the treatment of ties.
+    pub fn ties(self, ties: Ties) -> Self {
+        Regression { ties, ..self }
+    }
+
+    /// Sets the source of [`Parameter::se`](crate::Parameter::se).
+    pub fn standard_errors(self, errors: StandardErrors) -> Self {
+        Regression { errors, ..self }
+    }
+
+    /// Sets whether intervals and p-values use the robust standard errors, where there are any.
+    ///
+    /// By default they do in the Cox-type models without frailty or jackknife, in which nothing
+    /// else allows for the dependence among a unit's events.
+    pub fn robust_limits(self, robust: bool) -> Self {
+        Regression { robust_limits: Some(robust), ..self }
+    }
+
+    /// Sets the confidence level; 0.95 by default.
+    pub fn level(self, level: f64) -> Self {
+        Regression { level, ..self }
+    }
+
+    /// Names a column with the number of events before each row, seen or not. It may be empty
+    /// except after a gap.
+    pub fn earlier_events(self, column: &str) -> Self {
+        Regression { earlier_events: Some(column.into()), ..self }
+    }
+
+    /// Cuts each unit's follow-up at this event.
+    pub fn last_event(self, event: u32) -> Self {
+        Regression { last_event: Some(event), ..self }
+    }
+
+    /// Sets the most Newton steps of one search; 200 by default.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Regression { max_iterations, ..self }
+    }
+
+    /// The names of the columns that the model reads.
+    pub fn columns(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = Vec::new();
+        let covariates = self.covariates.iter().map(|covariate| covariate.name.as_str());
+        for name in covariates.chain(self.repair.column()).chain(self.earlier_events.as_deref()) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
+
+    /// Fits the model.
+    ///
+    /// # Errors
+    /// If the options conflict, a value is missing, the data do not identify the model, or the
+    /// likelihood has no finite maximum.
+    pub fn fit(&self, histories: &Histories) -> Result<Fit, RegressionError> {
+        self.fit_with_progress(histories, |_, _| {})
+    }
+
+    /// Fits the model, and calls `progress` with the jackknife's finished and total refits.
+    ///
+    /// # Errors
+    /// As [`fit`](Regression::fit).
+    pub fn fit_with_progress(
+        &self,
+        histories: &Histories,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Fit, RegressionError> {
+        self.check()?;
+        Fit::new(self, histories, &progress)
+    }
+
+    /// Checks the options alone, as every fit does first.
+    ///
+    /// # Errors
+    /// If one is out of range, or two conflict.
+    pub fn check(&self) -> Result<(), RegressionError> {
+        self.repair.check()?;
+        self.effect.check()?;
+        if !(self.level > 0.0 && self.level < 1.0) {
+            return Err(RegressionError::setting("the level", self.level, "one between 0 and 1"));
+        } else if self.last_event == Some(0) {
+            return Err(RegressionError::setting("the last event", 0, "1 or more"));
+        }
+        let is_parametric: bool = self.baseline != Baseline::Nonparametric;
+        let takes_repair: bool = match self.model {
+            Model::Dynamic => true,
+            Model::PwpGap => matches!(self.repair, Repair::Perfect | Repair::Column(_)),
+            _ => matches!(self.repair, Repair::Minimal),
+        };
+        Err(RegressionError::Conflict(if !takes_repair {
+            "only the dynamic model takes a kind of repair"
+        } else if self.model != Model::Dynamic && self.has_effect() {
+            "only the dynamic model takes an event effect"
+        } else if is_parametric && self.is_stratified() {
+            "PWP and WLW have a nonparametric baseline for each event number, not a parametric one"
+        } else if self.frailty && self.model == Model::Wlw {
+            "WLW is a marginal model and takes no frailty"
+        } else if self.repair.is_estimated() && !is_parametric {
+            "the degree of repair can be estimated only under a Weibull or gamma baseline"
+        } else if self.robust_limits == Some(true) && self.frailty && !is_parametric {
+            "a frailty model with a nonparametric baseline has no robust standard errors"
+        } else {
+            return Ok(());
+        }))
+    }
+
+    pub(crate) fn has_effect(&self) -> bool {
+        !matches!(self.effect, EventEffect::None)
+    }
+
+    pub(crate) fn is_stratified(&self) -> bool {
+        matches!(self.model, Model::Pwp | Model::PwpGap | Model::Wlw)
+    }
+
+    /// Whether the model depends on the number of earlier events.
+    pub(crate) fn counts_events(&self) -> bool {
+        self.is_stratified() || self.has_effect() || self.last_event.is_some()
+    }
+}

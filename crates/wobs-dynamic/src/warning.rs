@@ -1,0 +1,48 @@
+//! What a reader of a fit should know.
+
+use serde::Serialize;
+
+/// Something that qualifies a fit.
+#[derive(Clone, Debug, PartialEq, Serialize, thiserror::Error)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum RegressionWarning {
+    #[error(
+        "the data show no frailty: xi is infinite, and the other estimates are those of the model \
+         without frailty"
+    )]
+    NoFrailty,
+    #[error("the rate does not fall as events accumulate: `{parameter}` is infinite")]
+    NoDepletion { parameter: String },
+    #[error(
+        "`{parameter}` is at the edge of its range, {value}: it has no standard error, and the \
+         others' take it as known"
+    )]
+    AtEdge { parameter: String, value: f64 },
+    #[error("with only {units} units, robust and jackknife standard errors tend to be too small")]
+    FewUnits { units: u64 },
+    #[error("robust standard errors need more units than parameters, and the data have {units}")]
+    NoRobustErrors { units: u64 },
+    #[error("there are no jackknife standard errors: without unit {unit}, {cause}")]
+    JackknifeFailed { unit: String, cause: String },
+    #[error(
+        "{count} time(s) a unit has several events at one age (first in unit {unit}); they share \
+         the rate that held just before, and one repair follows them"
+    )]
+    SimultaneousEvents { count: u64, unit: String },
+    #[error("follow-up is cut at event {last} of each unit, which leaves out {events} event(s)")]
+    FollowUpCut { last: u32, events: u64 },
+    #[error(
+        "events that fell in gaps say something about a unit's frailty, and the fit does not use \
+         that: the estimates may be biased"
+    )]
+    FrailtyAfterGaps,
+    #[error(
+        "no unit was at risk from age {from} to {until} ({stretches} such stretch(es) in all); the \
+         baseline leaves out the hazard there"
+    )]
+    Unwatched { from: f64, until: f64, stretches: usize },
+    #[error("covariates of 0 lie far outside the data, so the baseline is given at their means")]
+    BaselineAtMeans,
+}

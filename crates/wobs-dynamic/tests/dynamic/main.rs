@@ -1,0 +1,12 @@
+//! The fits against answers on paper, R, literal formulas and the truth of simulations.
+
+mod bad_input;
+mod curves;
+mod edges;
+mod invariance;
+mod literal;
+mod on_paper;
+mod recovery;
+mod reference;
+mod support;
+mod twins;
