@@ -107,6 +107,12 @@ pub trait McfEstimator: Send + Sync {
         "custom"
     }
 
+    /// How many units of the population are missing from the sample because they had no event. A
+    /// resample draws among them too, and holds only the others.
+    fn unseen_units(&self, _sample: &Sample) -> u64 {
+        0
+    }
+
     /// Gets ready to evaluate many resamples of one sample. The default fits each afresh; an
     /// override must give the same answers.
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {

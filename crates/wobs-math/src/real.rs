@@ -104,6 +104,21 @@ pub trait Real:
         (self / divisor).only(divisor.exceeds(0.0))
     }
 
+    /// `value(0)` to `value(count - 1)`, on this type's instruction set. Mark `value` `#[inline(always)]`.
+    #[inline(always)]
+    fn tabulate<T>(count: usize, mut value: impl FnMut(usize) -> T) -> Vec<T> {
+        Self::vectorized(
+            #[inline(always)]
+            || {
+                let mut values: Vec<T> = Vec::with_capacity(count);
+                for index in 0..count {
+                    values.push(value(index));
+                }
+                values
+            },
+        )
+    }
+
     /// `self * self`.
     #[inline(always)]
     fn squared(self) -> Self {

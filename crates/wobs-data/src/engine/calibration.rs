@@ -4,7 +4,7 @@
 
 use wobs_math::Real;
 
-use crate::estimator::{Estimate, Variance};
+use crate::estimator::Variance;
 use crate::sample::Sample;
 
 /// The smooth rate against which units are compared is constant on this many equal pieces of the
@@ -17,60 +17,54 @@ const LEAST_FREEDOM: f64 = 3.0;
 /// A variance below this share of the Poisson variance is what rounding leaves of zero.
 const ROUNDING: f64 = 1e-11;
 
-/// An estimate with its variance, which is negative or NaN if it cannot be estimated.
+/// An estimate's variance, which is negative or NaN if it cannot be estimated.
 #[derive(Clone, Copy)]
 pub struct Spread<R> {
-    /// The estimate.
-    pub mcf: R,
-    /// Its variance.
+    /// The variance.
     pub variance: R,
     /// The reciprocal of the calibrated variance's degrees of freedom.
     pub doubt: R,
 }
 
-impl Spread<f64> {
-    /// As the public type.
-    pub fn estimate(self, kind: Variance) -> Option<Estimate> {
-        let freedom: Option<f64> = (kind == Variance::Calibrated).then(|| 1.0 / self.doubt);
-        Some(Estimate { freedom, ..Estimate::new(self.mcf)?.with_variance(self.variance) })
-    }
-}
-
 /// What an estimator supplies at one age.
 #[derive(Clone, Copy)]
-pub struct VarianceParts<R> {
+pub struct Parts<R> {
+    /// The estimate.
+    pub mcf: R,
+    /// How much of it was imputed.
+    pub filled: R,
     /// The variance that was asked for; for the calibrated one, the bias-corrected robust variance.
     pub direct: R,
     /// The variance under a Poisson process.
     pub poisson: R,
     /// The part of `poisson` that comes from ages at which units can be compared.
     pub compared: R,
-    /// The degrees of freedom of those comparisons.
-    pub freedom: R,
+    /// The sum over units of the squares of their shares of `compared`.
+    pub concentration: R,
 }
 
-impl<R: Real> VarianceParts<R> {
-    /// The variance of `mcf`. Only the calibrated one reads `units`.
+impl<R: Real> Parts<R> {
+    /// The variance of the estimate. Only the calibrated one reads `units`.
     #[inline(always)]
-    pub fn spread(self, kind: Variance, mcf: R, units: &Heterogeneity<R>) -> Spread<R> {
+    pub fn spread(self, kind: Variance, units: &Heterogeneity<R>) -> Spread<R> {
         let direct = self.direct.only(!(self.poisson * ROUNDING).above(self.direct.abs()));
         let variance: R = match kind {
-            Variance::Calibrated => return Self { direct, ..self }.calibrate(mcf, units),
+            Variance::Calibrated => return Self { direct, ..self }.calibrate(units),
             Variance::Robust => {
                 let is_blind = self.poisson.exceeds(0.0) & !self.compared.exceeds(0.0);
                 R::pick(is_blind, R::of(f64::NAN), direct)
             }
             Variance::Zuo | Variance::Poisson => direct,
         };
-        Spread { mcf, variance, doubt: R::zero() }
+        Spread { variance, doubt: R::zero() }
     }
 
     #[inline(always)]
-    fn calibrate(self, mcf: R, units: &Heterogeneity<R>) -> Spread<R> {
+    fn calibrate(self, units: &Heterogeneity<R>) -> Spread<R> {
         let one = R::of(1.0);
-        let robust = self.direct.at_least(R::zero());
-        let freedom = self.freedom.at_least(one);
-        let mixed = self.poisson + mcf.squared() * (units.variance.over(units.count)).at_most(one);
+        let (robust, poisson) = (self.direct.at_least(R::zero()), self.poisson.at_least(R::zero()));
+        let freedom = (self.compared.squared().over(self.concentration) - 1.0).at_least(one);
+        let mixed = poisson + self.mcf.squared() * (units.variance.over(units.count)).at_most(one);
 
         // The upper confidence limit of the robust variance, by Wilson and Hilferty (1931). The
         // floor may not exceed it, so the floor fades as units are added.
@@ -82,9 +76,9 @@ impl<R: Real> VarianceParts<R> {
 
         // The Poisson part is known once the mean is. Each excess over it is as doubtful as the
         // number of units that it was estimated from.
-        let model_excess = (floor - self.poisson).at_least(R::zero());
+        let model_excess = (floor - poisson).at_least(R::zero());
         let doubt = model_excess / (units.count - 1.0).at_least(one) + (variance - floor) / freedom;
-        Spread { mcf, variance, doubt: doubt.over(variance).at_most(R::of(1.0 / LEAST_FREEDOM)) }
+        Spread { variance, doubt: doubt.over(variance).at_most(R::of(1.0 / LEAST_FREEDOM)) }
     }
 }
 

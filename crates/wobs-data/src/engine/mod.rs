@@ -4,11 +4,13 @@
 //! a sample's own copies they are the fit; with a block of resamples they are the fast bootstrap.
 
 mod calibration;
+mod estimates;
 mod names;
 mod timeline;
 mod vectorized;
 
-pub use calibration::{Heterogeneity, Spread, VarianceParts};
+pub use calibration::{Heterogeneity, Parts, Spread};
+pub use estimates::estimates;
 pub use names::Names;
 pub use timeline::{Edge, Entry, Span, Timeline, Tracks};
 pub use vectorized::{BlockKernel, vectorized};

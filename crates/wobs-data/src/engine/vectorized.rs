@@ -2,41 +2,50 @@
 
 use wobs_math::{Kernel, Real};
 
-use super::calibration::Spread;
-use crate::estimator::McfEstimator;
+use super::calibration::{Heterogeneity, Parts, Spread};
+use crate::estimator::{McfEstimator, Variance};
 use crate::resampling::{BLOCK_SIZE, Refit, Replicate, ResamplePlan, Resampler, WeightBlock};
 
 /// An estimator's formulas on a block of resamples.
 pub trait BlockKernel: Send + Sync {
-    /// The estimate and its variance at each age of the plan. A lane with a NaN estimate is fitted
+    /// The parts of the estimate at each age of the plan. A lane with a NaN estimate is fitted
     /// afresh, and so is the whole block on `None`.
-    fn evaluate<R: Real>(&self, plan: &ResamplePlan, block: &WeightBlock)
-    -> Option<Vec<Spread<R>>>;
+    fn evaluate<R: Real>(&self, plan: &ResamplePlan, block: &WeightBlock) -> Option<Vec<Parts<R>>>;
 }
 
 /// The resampler that runs `kernel`, or refits if there is none or the plan has ages outside the
-/// sample's range.
+/// sample's range. `kernel` is told which variance to prepare for.
 pub fn vectorized<'a, E: McfEstimator, K: BlockKernel + 'a>(
     estimator: &'a E,
     plan: &'a ResamplePlan,
-    kernel: impl FnOnce() -> Option<K>,
+    variance: Variance,
+    kernel: impl FnOnce(Variance) -> Option<K>,
 ) -> Box<dyn Resampler + 'a> {
+    // The Poisson variance comes free with the estimate.
+    let variance: Variance = if plan.wants_variance() { variance } else { Variance::Poisson };
     let refit = Refit::new(estimator, plan);
-    match plan.ages().iter().all(|&age| plan.sample().spans(age)).then(kernel).flatten() {
-        Some(kernel) => Box::new(Vectorized { kernel, refit }),
+    match plan
+        .ages()
+        .iter()
+        .all(|&age| plan.sample().spans(age))
+        .then(|| kernel(variance))
+        .flatten()
+    {
+        Some(kernel) => Box::new(Vectorized { kernel, variance, refit }),
         None => Box::new(refit),
     }
 }
 
 struct Vectorized<'a, E, K> {
     kernel: K,
+    variance: Variance,
     refit: Refit<'a, E>,
 }
 
 impl<E: McfEstimator, K: BlockKernel> Resampler for Vectorized<'_, E, K> {
     fn evaluate(&self, block: &WeightBlock, out: &mut [Replicate]) {
         let plan: &ResamplePlan = self.refit.plan;
-        let call = Call { kernel: &self.kernel, plan, block, out };
+        let call = Call { kernel: &self.kernel, variance: self.variance, plan, block, out };
         if !(block.fits(plan.sample()) && plan.instructions().run(call)) {
             return self.refit.evaluate(block, out);
         }
@@ -50,6 +59,7 @@ impl<E: McfEstimator, K: BlockKernel> Resampler for Vectorized<'_, E, K> {
 
 struct Call<'a, K> {
     kernel: &'a K,
+    variance: Variance,
     plan: &'a ResamplePlan,
     block: &'a WeightBlock,
     out: &'a mut [Replicate],
@@ -59,12 +69,24 @@ impl<K: BlockKernel> Kernel for Call<'_, K> {
     type Output = bool;
 
     fn run<R: Real>(self) -> bool {
-        let Some(spreads) = self.kernel.evaluate::<R>(self.plan, self.block) else { return false };
-        for (replicate, spread) in self.out.iter_mut().zip(&spreads) {
-            replicate.mcf = spread.mcf.store().0;
-            replicate.variance =
-                spread.variance.store().0.map(|v| if v >= 0.0 { v } else { f64::NAN });
-        }
+        let Call { kernel, variance, plan, block, out } = self;
+        let Some(parts) = kernel.evaluate::<R>(plan, block) else { return false };
+        let find = || Heterogeneity::for_variance(variance, plan.sample(), &block.weights::<R>());
+        let units: Heterogeneity<R> = match variance {
+            Variance::Calibrated => *block.shared(plan, find),
+            _ => find(),
+        };
+        R::vectorized(
+            #[inline(always)]
+            || {
+                for (replicate, parts) in out.iter_mut().zip(&parts) {
+                    let Spread { variance, .. } = parts.spread(variance, &units);
+                    replicate.mcf = parts.mcf.store().0;
+                    replicate.variance =
+                        R::pick(R::zero().above(variance), R::of(f64::NAN), variance).store().0;
+                }
+            },
+        );
         true
     }
 }

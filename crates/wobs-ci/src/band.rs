@@ -1,0 +1,169 @@
+//! Limits that hold at all ages at once.
+
+use rand_distr::{Distribution, StandardNormal};
+use wobs_data::{Estimate, Sample};
+use wobs_math::Real;
+use wobs_math::distributions::{StudentCritical, normal_critical, normal_tail};
+
+use crate::error::IntervalError;
+use crate::influence::influences;
+use crate::method::{
+    before_any_event, freedom, has_refunds, may_not_be_positive, on_log_scale, symmetric,
+};
+use crate::procedure::{Evidence, Interval, IntervalProcedure};
+
+/// The error is followed at this many evenly spaced events, and as many in geometric steps, since
+/// its correlation falls with the logarithm of the count.
+const GRID_STEPS: usize = 20;
+/// This many simulated paths beyond the critical value fix their share to about 7%.
+const PATHS_IN_TAIL: f64 = 200.0;
+const MAX_PATHS: f64 = 1e6;
+/// How far a Brownian path's maximum lies above that on a grid, in standard deviations of one step
+/// (Siegmund 1985): −ζ(½)/√(2π).
+const OVERSHOOT: f64 = 0.582_597_157_939_011;
+/// A pivot below this is what rounding leaves of a dependent column.
+const DEPENDENT: f64 = 1e-10;
+/// Names the band's random stream apart from the bootstrap's blocks.
+const STREAM: u64 = u64::MAX;
+
+/// A simultaneous band over the whole curve, from the first age to the horizon.
+///
+/// Its critical value is that of the largest standardised error along a Gaussian process whose
+/// correlations come from the units' influence. It does not depend on the ages that are asked for.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Band;
+
+impl Band {
+    /// The band.
+    pub fn new() -> Band {
+        Band
+    }
+}
+
+impl IntervalProcedure for Band {
+    fn intervals(&self, evidence: &Evidence<'_>) -> Result<Vec<Option<Interval>>, IntervalError> {
+        let tail: f64 = normal_tail(critical_value(evidence));
+        let student = StudentCritical::new(tail);
+        let (units, has_refunds) = (evidence.sample.unit_count(), has_refunds(evidence.sample));
+        let limits = |estimate: &Option<Estimate>| {
+            let estimate: &Estimate = estimate.as_ref()?;
+            before_any_event(estimate, tail).or_else(|| {
+                let critical: f64 = student.at(freedom(estimate, units)?);
+                match may_not_be_positive(estimate.mcf, critical * estimate.se()?, has_refunds) {
+                    true => symmetric(estimate, critical),
+                    false => skewed(estimate, critical),
+                }
+            })
+        };
+        Ok(evidence.estimates.iter().map(limits).collect())
+    }
+
+    fn name(&self) -> &str {
+        "band"
+    }
+
+    fn is_monotone(&self) -> bool {
+        true
+    }
+}
+
+/// Far in the tail the log scale puts the lower limit of a small count too high. That one comes from
+/// the gamma law, by Wilson and Hilferty (1931).
+fn skewed(estimate: &Estimate, critical: f64) -> Option<Interval> {
+    let log: Interval = on_log_scale(estimate, critical)?;
+    let third: f64 = estimate.se()? / estimate.mcf / 3.0;
+    let gamma: f64 = estimate.mcf * (1.0 - third * third - critical * third).max(0.0).powi(3);
+    Interval::new(log.lower.min(gamma), log.upper)
+}
+
+/// An age at which the error is followed.
+struct Point {
+    age: f64,
+    variance: f64,
+    /// The number of event ages before it.
+    position: usize,
+}
+
+fn grid(evidence: &Evidence<'_>) -> Vec<Point> {
+    let sample: &Sample = evidence.sample;
+    let count: usize = sample.event_ages().len();
+    let steps = (0..=GRID_STEPS).map(|step| step as f64 / GRID_STEPS as f64);
+    let mut positions: Vec<usize> = steps
+        .flat_map(|share| [(count as f64).powf(share) - 1.0, count as f64 * share])
+        .map(|position| position.round().max(0.0) as usize)
+        .collect();
+    positions.sort_unstable();
+    positions.dedup();
+    let age_at =
+        |&position: &usize| *sample.event_ages().get(position).unwrap_or(&sample.horizon());
+    let ages: Vec<f64> = positions.iter().map(age_at).collect();
+    let point = |((estimate, &age), position): ((Option<Estimate>, &f64), usize)| {
+        Some(Point { age, position, variance: estimate?.variance.filter(|&v| v > 0.0)? })
+    };
+    evidence.fit.at(&ages).into_iter().zip(&ages).zip(positions).filter_map(point).collect()
+}
+
+/// The lower triangle of the errors' correlations. Variance that the influence does not explain, as
+/// where one unit was watched alone, is taken to grow by independent steps.
+fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Vec<Vec<f64>> {
+    let ages: Vec<f64> = grid.iter().map(|point| point.age).collect();
+    let columns: Vec<Vec<f64>> = influences(evidence, &ages);
+    let copies: &[f64] = evidence.sample.weights();
+    let product = |a: &[f64], b: &[f64]| -> f64 {
+        a.iter().zip(b).zip(copies).map(|((a, b), copies)| a * b * copies).sum()
+    };
+    let (mut unexplained, mut scales): (Vec<f64>, Vec<f64>) = (Vec::new(), Vec::new());
+    let mut rows: Vec<Vec<f64>> = Vec::new();
+    for (point, column) in grid.iter().zip(&columns) {
+        let explained: f64 = product(column, column);
+        let rest: f64 = (point.variance - explained).max(*unexplained.last().unwrap_or(&0.0));
+        let scale: f64 = (explained + rest).sqrt();
+        unexplained.push(rest);
+        scales.push(scale);
+        let with = |j: usize| (product(column, &columns[j]) + unexplained[j]) / (scale * scales[j]);
+        rows.push((0..scales.len()).map(with).collect());
+    }
+    rows
+}
+
+/// Cholesky's factor of a matrix that may be singular, as it is with few units or parameters.
+fn factor(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    for i in 0..rows.len() {
+        for j in 0..=i {
+            let rest: f64 = rows[i][j] - (0..j).map(|k| rows[i][k] * rows[j][k]).sum::<f64>();
+            rows[i][j] =
+                if j < i { rest.over(rows[j][j]) } else { rest.only(rest > DEPENDENT).sqrt() };
+        }
+    }
+    rows
+}
+
+fn critical_value(evidence: &Evidence<'_>) -> f64 {
+    let grid: Vec<Point> = grid(evidence);
+    let correlations: Vec<Vec<f64>> = correlations(evidence, &grid);
+    // The events between two points of the grid would push the maximum a little further.
+    let overshoot = |i: usize| match i {
+        0 => 0.0,
+        _ => {
+            let events: f64 = (grid[i].position - grid[i - 1].position) as f64;
+            let step: f64 = (2.0 * (1.0 - correlations[i][i - 1]).max(0.0)).sqrt();
+            OVERSHOOT * step * (1.0 - events.sqrt().recip())
+        }
+    };
+    let overshoots: Vec<f64> = (0..correlations.len()).map(overshoot).collect();
+    let factor: Vec<Vec<f64>> = factor(correlations);
+
+    let mut stream = wobs_math::stream(evidence.confidence.seed, &[STREAM]);
+    let mut normals: Vec<f64> = vec![0.0; factor.len()];
+    let largest_error = |_| {
+        normals.fill_with(|| StandardNormal.sample(&mut stream));
+        let error =
+            |row: &Vec<f64>| row.iter().zip(&normals).map(|(a, z)| a * z).sum::<f64>().abs();
+        factor.iter().zip(&overshoots).map(|(row, more)| error(row) + more).fold(0.0, f64::max)
+    };
+    let paths: usize = (PATHS_IN_TAIL / (1.0 - evidence.level())).min(MAX_PATHS) as usize;
+    let mut maxima: Vec<f64> = (0..paths).map(largest_error).collect();
+    let rank: usize = ((paths as f64 * evidence.level()) as usize).min(paths - 1);
+    maxima.select_nth_unstable_by(rank, f64::total_cmp).1.max(normal_critical(evidence.tail()))
+}

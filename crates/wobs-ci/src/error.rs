@@ -1,0 +1,43 @@
+//! Why no interval could be given.
+
+use wobs_data::FitError;
+
+use crate::confidence::MAX_RESAMPLES;
+use crate::draw::LEAST_EVENT_AGES;
+
+/// Why no interval could be given.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum IntervalError {
+    /// The confidence level is out of range.
+    #[error("the confidence level must lie between 0 and 1, not {0}")]
+    BadLevel(f64),
+    /// The resamples cannot reach so far into the tails.
+    #[error("{given} resamples are too few for this level: it takes at least {needed}")]
+    TooFewResamples {
+        /// How many were asked for.
+        given: usize,
+        /// How many the level takes.
+        needed: usize,
+    },
+    /// The resamples would not fit in memory.
+    #[error("{0} resamples are more than the limit of {MAX_RESAMPLES}")]
+    TooManyResamples(usize),
+    /// The sample has too few events to be resampled.
+    #[error(
+        "the bootstrap needs events at {LEAST_EVENT_AGES} or more distinct ages, and there are {0}"
+    )]
+    TooFewEventAges(usize),
+    /// Every resample of one unit is that unit again.
+    #[error("the bootstrap resamples units, and there is only one")]
+    OneUnit,
+    /// The procedure needs a likelihood, and the estimator has none.
+    #[error("a profile interval needs a likelihood for the whole curve, and `{0}` has none")]
+    NoLikelihood(String),
+    /// The estimator could not be fitted.
+    #[error(transparent)]
+    Fit(#[from] FitError),
+    /// A procedure from another crate failed.
+    #[error(transparent)]
+    Other(Box<dyn std::error::Error + Send + Sync>),
+}
