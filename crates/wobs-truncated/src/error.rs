@@ -1,0 +1,171 @@
+//! Why an estimate could not be made.
+
+/// A fault in the claims or in what was said about their population.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TruncatedError {
+    /// Some units of the sample have no claim.
+    #[error(
+        "{count} unit(s) have no claim, the first being unit {unit}; if every unit is listed, \
+         the ordinary MCF applies; if only some are, remove those without a claim"
+    )]
+    UnitsWithoutClaims {
+        /// How many.
+        count: u64,
+        /// The first of them.
+        unit: String,
+    },
+    /// A unit was not watched from age 0.
+    #[error(
+        "unit {unit} is watched from age {start}, not from 0, so an earlier claim would be \
+         missed; measure ages from the start of each unit's cover"
+    )]
+    LateStart {
+        /// The unit.
+        unit: String,
+        /// The age at which its window opens.
+        start: f64,
+    },
+    /// A unit has more than one window.
+    #[error(
+        "unit {unit} is not watched between ages {from} and {to}, and these estimators need one \
+         window from age 0; end the unit at {from} and drop its later claims"
+    )]
+    Gap {
+        /// The unit.
+        unit: String,
+        /// Where the gap starts.
+        from: f64,
+        /// Where it ends.
+        to: f64,
+    },
+    /// The claims have costs, and the estimator only counts.
+    #[error("this estimator counts claims and cannot add up costs; use the moment estimator")]
+    Costs,
+    /// The population cannot hold the claimants.
+    #[error(
+        "a population of {population} is smaller than the {claimants} units with a claim; give \
+         the number of all units, with a claim or without"
+    )]
+    PopulationTooSmall {
+        /// Its size.
+        population: u64,
+        /// The number of units with a claim.
+        claimants: u64,
+    },
+    /// The population is empty, or too large to count exactly.
+    #[error("a population of {0} units is out of range; give a number from 1 to 10^15")]
+    BadPopulation(u64),
+    /// The strata do not add up to the population.
+    #[error(
+        "the strata hold {total} units, but the population is {population}; with strata the \
+         weights must count the whole population"
+    )]
+    StrataTotal {
+        /// The sum of their counts.
+        total: f64,
+        /// The population's size.
+        population: u64,
+    },
+    /// A stratum cannot hold its claimants.
+    #[error(
+        "stratum {stratum:?} has {units} units, fewer than its {claimants} with a claim; its \
+         weights must count all its units, with a claim or without"
+    )]
+    StratumTooSmall {
+        /// The stratum.
+        stratum: String,
+        /// Its size.
+        units: f64,
+        /// Its number of units with a claim.
+        claimants: f64,
+    },
+    /// A claimant's stratum is not among those of the ends.
+    #[error("unit {unit} is in stratum {stratum:?}, which has no ends; add its ends")]
+    UnknownStratum {
+        /// The unit.
+        unit: String,
+        /// The stratum that it names.
+        stratum: String,
+    },
+    /// The ends have strata, and a claimant was put in none.
+    #[error("the ends have strata, but unit {0} is in none; give every claimant's stratum")]
+    NoStratum(String),
+    /// There are more strata than the information matrix can be corrected for.
+    #[error("{count} strata are more than the limit of {limit}; merge strata with similar ends")]
+    TooManyStrata {
+        /// How many have unseen units with more than one possible end.
+        count: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// A claim comes at an age that no unit of the population is said to reach.
+    #[error(
+        "unit {unit} has a claim at age {age}, beyond every given end (the last is {last_end}); \
+         check that the ends are in the claims' unit of age, or cut the claims at {last_end}"
+    )]
+    ClaimBeyondEnds {
+        /// The unit.
+        unit: String,
+        /// The claim's age.
+        age: f64,
+        /// The last end of its population or stratum.
+        last_end: f64,
+    },
+    /// An end or a mileage rate is negative or not finite.
+    #[error("{value} is not a possible {what}; give a finite number that is not negative")]
+    BadValue {
+        /// `"end"` or `"mileage rate"`.
+        what: &'static str,
+        /// The position of the entry, counted from 0.
+        index: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A weight is negative or not finite.
+    #[error("{weight} is not a possible weight; give a count or a probability, 0 or more")]
+    BadWeight {
+        /// The position of the entry, counted from 0.
+        index: usize,
+        /// The weight.
+        weight: f64,
+    },
+    /// The weights do not add up to a positive, finite number.
+    #[error("the weights add up to {0}; give at least one row with a positive weight")]
+    BadTotalWeight(f64),
+    /// A warranty's limit is not positive.
+    #[error("{0} is not a possible limit of a warranty; give a positive number")]
+    BadLimit(f64),
+    /// The ends were called a sample, but its size is not known.
+    #[error(
+        "the weights, which add up to {0}, do not count a sample of two or more units; give the \
+         size of the sample"
+    )]
+    UnknownSampleSize(f64),
+    /// The ends cannot be a sample in the way that was asked.
+    #[error(
+        "only one list can be a sample: the ends of a population without strata, or the one \
+         survey of mileage rates; with strata the weights count the whole population"
+    )]
+    NotASample,
+    /// Likelihood (1) has no maximum.
+    #[error(
+        "no unit has a second claim, so the claimants alone do not tell how many units had none; \
+         the population's size and its ends are needed"
+    )]
+    NoSecondClaim,
+    /// The breaks of a piecewise rate are unusable.
+    #[error("the break at {age} must be positive, after the break before it, and before {horizon}")]
+    BadBreak {
+        /// The break.
+        age: f64,
+        /// The last age observed.
+        horizon: f64,
+    },
+    /// A power law has no finite, positive rate at age 0.
+    #[error("a power law cannot fit a claim at age 0; use another model, or give it a small age")]
+    ClaimAtAgeZero,
+    /// The likelihood keeps rising towards the edge of the model.
+    #[error("these claims do not determine a maximum of the likelihood; use a simpler model")]
+    NoMaximum,
+}

@@ -1,0 +1,117 @@
+//! The information in the cumulative values: a [`Chain`] plus one rank for each stratum.
+
+use super::chain::Chain;
+use crate::law::{Placed, add_up, add_up_from_end, gather, scatter};
+
+/// T + U Uᵀ, inverted by Woodbury's identity one column at a time, so that no table of positions by
+/// strata is ever held.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Information {
+    pub(super) chain: Chain,
+    /// The columns of U.
+    pub(super) columns: Vec<Placed>,
+    /// I + Uᵀ T⁻¹ U = L D Lᵀ, by rows, with D on the diagonal. It is indefinite whenever T is,
+    /// which rules out Cholesky's factors.
+    capacitance: Vec<Vec<f64>>,
+}
+
+impl Information {
+    /// Finishes the factors once the chain and the columns are set. False unless the whole is
+    /// positive definite.
+    pub(super) fn factor(&mut self) -> bool {
+        self.capacitance.clear();
+        let mut negatives: usize = 0;
+        for index in 0..self.columns.len() {
+            let answer: Vec<f64> = self.answer_to(index);
+            let mut row: Vec<f64> =
+                self.columns[..=index].iter().map(|column| gather(column, &answer)).collect();
+            self.forward(&mut row[..index]);
+            row[index] += 1.0;
+            for (before, earlier) in self.capacitance.iter().enumerate() {
+                let multiplier: f64 = row[before] / earlier[before];
+                row[index] -= multiplier * row[before];
+                row[before] = multiplier;
+            }
+            if !row[index].is_normal() {
+                return false;
+            }
+            negatives += usize::from(row[index] < 0.0);
+            self.capacitance.push(row);
+        }
+        // Haynsworth's inertia formula: each negative direction of the capacitance mends one of T.
+        negatives == self.chain.negatives
+    }
+
+    /// T⁻¹ times a column of U.
+    pub(super) fn answer_to(&self, column: usize) -> Vec<f64> {
+        let mut answer: Vec<f64> = vec![0.0; self.chain.carry.len()];
+        scatter(&self.columns[column], 1.0, &mut answer);
+        self.chain.solve(&mut answer);
+        answer
+    }
+
+    /// U times the coefficients.
+    pub(super) fn combine(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut sum: Vec<f64> = vec![0.0; self.chain.carry.len()];
+        for (column, &coefficient) in self.columns.iter().zip(coefficients) {
+            scatter(column, coefficient, &mut sum);
+        }
+        sum
+    }
+
+    /// Applies L⁻¹.
+    fn forward(&self, values: &mut [f64]) {
+        for index in 0..values.len() {
+            let known = self.capacitance[index].iter().zip(&values[..index]);
+            values[index] -= known.map(|(factor, value)| factor * value).sum::<f64>();
+        }
+    }
+
+    /// Applies L⁻ᵀ.
+    fn backward(&self, values: &mut [f64]) {
+        for index in (0..values.len()).rev() {
+            for before in 0..index {
+                values[before] -= self.capacitance[index][before] * values[index];
+            }
+        }
+    }
+
+    /// Applies the inverse of I + Uᵀ T⁻¹ U.
+    pub(super) fn solve_capacitance(&self, values: &mut [f64]) {
+        self.forward(values);
+        values.iter_mut().enumerate().for_each(|(i, value)| *value /= self.capacitance[i][i]);
+        self.backward(values);
+    }
+
+    /// Turns a gradient in the steps into the change of steps that answers it.
+    pub(super) fn solve_steps(&self, values: &mut [f64]) {
+        if !self.columns.is_empty() {
+            let mut answer: Vec<f64> = values.to_vec();
+            self.chain.solve_steps(&mut answer);
+            add_up(&mut answer);
+            let mut loads: Vec<f64> = self.columns.iter().map(|c| gather(c, &answer)).collect();
+            self.solve_capacitance(&mut loads);
+            drop(answer);
+            let mut taken: Vec<f64> = self.combine(&loads);
+            add_up_from_end(&mut taken);
+            values.iter_mut().zip(taken).for_each(|(value, taken)| *value -= taken);
+        }
+        self.chain.solve_steps(values);
+    }
+
+    /// The diagonal of the inverse.
+    pub(super) fn variances(&self) -> Vec<f64> {
+        let mut variances: Vec<f64> = self.chain.variances();
+        for (index, row) in self.capacitance.iter().enumerate() {
+            let mut coefficients: Vec<f64> = vec![0.0; index + 1];
+            coefficients[index] = 1.0;
+            self.backward(&mut coefficients);
+            let mut answer: Vec<f64> = self.combine(&coefficients);
+            self.chain.solve(&mut answer);
+            for (variance, answer) in variances.iter_mut().zip(answer) {
+                *variance -= answer * answer / row[index];
+            }
+        }
+        variances
+    }
+}

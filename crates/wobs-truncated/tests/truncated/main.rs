@@ -1,0 +1,9 @@
+//! The estimators against answers on paper, reference values and the paper's literal formulas.
+
+mod bad_input;
+mod derivatives;
+mod fleet;
+mod known_answers;
+mod literal;
+mod parametric;
+mod resampling;
