@@ -110,8 +110,14 @@ fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Vec<Vec<f64>> {
     let ages: Vec<f64> = grid.iter().map(|point| point.age).collect();
     let columns: Vec<Vec<f64>> = influences(evidence, &ages);
     let copies: &[f64] = evidence.sample.weights();
-    let product = |a: &[f64], b: &[f64]| -> f64 {
-        a.iter().zip(b).zip(copies).map(|((a, b), copies)| a * b * copies).sum()
+    let unseen: u64 = evidence.estimator.unseen_units(evidence.sample);
+    let units: f64 = evidence.sample.unit_count() as f64 + unseen as f64;
+    let product = |a: &[f64], b: &[f64]| {
+        let add = |(ab, a_sum, b_sum): (f64, f64, f64), ((a, b), copies): ((&f64, &f64), &f64)| {
+            (ab + a * b * copies, a_sum + a * copies, b_sum + b * copies)
+        };
+        let (ab, a_sum, b_sum) = a.iter().zip(b).zip(copies).fold((0.0, 0.0, 0.0), add);
+        ab - a_sum * b_sum / units
     };
     let (mut unexplained, mut scales): (Vec<f64>, Vec<f64>) = (Vec::new(), Vec::new());
     let mut rows: Vec<Vec<f64>> = Vec::new();

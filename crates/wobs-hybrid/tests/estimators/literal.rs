@@ -1,0 +1,162 @@
+//! The formulas of Zuo (2010) as they are printed, on a dense table of units by event ages.
+
+use wobs_data::{Edges, Sample, Variance, Window};
+
+pub struct Table {
+    pub ages: Vec<f64>,
+    /// For each unit, copies spelled out, and each age: its events' size if it is at risk.
+    sizes: Vec<Vec<Option<f64>>>,
+    /// The sum of squared costs at each age.
+    squares: Vec<f64>,
+    pub watched: Vec<Window>,
+    pub gaps: Vec<Window>,
+}
+
+impl Table {
+    pub fn new(sample: &Sample) -> Table {
+        let mut ages: Vec<f64> = sample.units().flat_map(|u| u.events()).map(|e| e.age).collect();
+        ages.sort_by(f64::total_cmp);
+        ages.dedup();
+        let (mut sizes, mut squares) = (Vec::new(), vec![0.0; ages.len()]);
+        for unit in sample.units().flat_map(|unit| (0..unit.copies()).map(move |_| unit)) {
+            let mut row = Vec::new();
+            for (k, &age) in ages.iter().enumerate() {
+                let has_opened = |w: &Window| {
+                    w.start < age || (w.start == age && sample.edges() == Edges::Closed)
+                };
+                let own = || unit.events().iter().filter(|event| event.age == age);
+                squares[k] += own().map(|e| f64::from(e.count) * e.cost * e.cost).sum::<f64>();
+                let at_risk = unit.windows().iter().any(|w| has_opened(w) && age <= w.end);
+                row.push(at_risk.then(|| own().map(|e| f64::from(e.count) * e.cost).sum()));
+            }
+            sizes.push(row);
+        }
+        let mut windows: Vec<Window> = sample.units().flat_map(|u| u.windows()).copied().collect();
+        windows.sort_by(|a, b| a.start.total_cmp(&b.start));
+        let (mut watched, mut gaps, mut reach) =
+            (Vec::<Window>::new(), Vec::new(), sample.origin());
+        for window in windows {
+            match watched.last_mut() {
+                Some(last) if window.start <= reach => last.end = reach.max(window.end),
+                _ => {
+                    gaps.push(Window::new(reach, window.start));
+                    watched.push(window);
+                }
+            }
+            reach = reach.max(window.end);
+        }
+        gaps.push(Window::new(reach, sample.horizon()));
+        Table { ages, sizes, squares, watched, gaps }
+    }
+
+    fn at_risk(&self, k: usize) -> f64 {
+        self.sizes.iter().filter(|row| row[k].is_some()).count() as f64
+    }
+
+    fn mean(&self, k: usize) -> f64 {
+        self.sizes.iter().filter_map(|row| row[k]).sum::<f64>() / self.at_risk(k)
+    }
+
+    pub fn plain_factors(&self, age: f64) -> Vec<f64> {
+        self.ages.iter().map(|&event| f64::from(event <= age)).collect()
+    }
+
+    /// Equation 2.15: each gap takes the pooled rate of its neighbours.
+    pub fn local_factors(&self, age: f64) -> Vec<f64> {
+        let mut factors = self.plain_factors(age);
+        for gap in &self.gaps {
+            let beside =
+                || self.watched.iter().filter(|w| w.end == gap.start || w.start == gap.end);
+            let share =
+                (gap.end.min(age) - gap.start).max(0.0) / beside().map(Window::length).sum::<f64>();
+            for (factor, &event) in factors.iter_mut().zip(&self.ages) {
+                if beside().any(|w| w.start <= event && event <= w.end) {
+                    *factor += share;
+                }
+            }
+        }
+        factors
+    }
+
+    pub fn estimate(&self, factors: &[f64]) -> f64 {
+        factors.iter().enumerate().map(|(k, factor)| factor * self.mean(k)).sum()
+    }
+
+    /// Equations 2.4 to 2.7, and appendix A.2.
+    fn zuo_covariance(&self, k: usize, l: usize) -> f64 {
+        if k == l && self.at_risk(k) == 1.0 {
+            return self.mean(k).powi(2) / 8.0;
+        }
+        let both: Vec<(f64, f64)> =
+            self.sizes.iter().filter_map(|row| row[k].zip(row[l])).collect();
+        let mean = both.iter().map(|(_, later)| later).sum::<f64>() / both.len() as f64;
+        both.iter().map(|(first, later)| first * (later - mean)).sum::<f64>()
+            / self.at_risk(k)
+            / self.at_risk(l)
+    }
+
+    pub fn variance(&self, factors: &[f64], kind: Variance) -> f64 {
+        let slots = || 0..self.ages.len();
+        let influence = |row: &Vec<Option<f64>>| -> f64 {
+            slots()
+                .filter_map(|k| Some(factors[k] * (row[k]? - self.mean(k)) / self.at_risk(k)))
+                .sum()
+        };
+        match kind {
+            Variance::Robust => self.sizes.iter().map(|row| influence(row).powi(2)).sum(),
+            Variance::Poisson => {
+                slots().map(|k| self.squares[k] * (factors[k] / self.at_risk(k)).powi(2)).sum()
+            }
+            _ => slots()
+                .flat_map(|k| {
+                    slots().map(move |l| factors[k] * factors[l] * self.zuo_covariance(k, l))
+                })
+                .sum(),
+        }
+    }
+}
+
+/// A two-parameter rate in the dissertation's parameters.
+#[derive(Clone, Copy)]
+pub struct Rate {
+    pub is_power: bool,
+    pub parameters: [f64; 2],
+}
+
+impl Rate {
+    fn log_rate(&self, age: f64) -> f64 {
+        let [a, b] = self.parameters;
+        if self.is_power { (a / b).ln() + (a - 1.0) * (age / b).ln() } else { a + b * age }
+    }
+
+    pub fn mean(&self, from: f64, to: f64) -> f64 {
+        let [a, b] = self.parameters;
+        match self.is_power {
+            true => (to / b).powf(a) - (from / b).powf(a),
+            false if b == 0.0 => a.exp() * (to - from),
+            false => (a + b * from).exp() * (b * (to - from)).exp_m1() / b,
+        }
+    }
+
+    pub fn log_likelihood(&self, sample: &Sample) -> f64 {
+        let of_unit = |unit: wobs_data::Unit<'_>| {
+            let events: f64 =
+                unit.events().iter().map(|e| f64::from(e.count) * self.log_rate(e.age)).sum();
+            let exposure: f64 = unit.windows().iter().map(|w| self.mean(w.start, w.end)).sum();
+            unit.copies() as f64 * (events - exposure)
+        };
+        sample.units().map(of_unit).sum()
+    }
+
+    /// The gradient of any function of the rate, by central differences of the given steps.
+    pub fn gradient(&self, steps: [f64; 2], value: impl Fn(Rate) -> f64) -> [f64; 2] {
+        [0, 1].map(|index| {
+            let moved = |sign: f64| {
+                let mut rate = *self;
+                rate.parameters[index] += sign * steps[index];
+                value(rate)
+            };
+            (moved(1.0) - moved(-1.0)) / (2.0 * steps[index])
+        })
+    }
+}

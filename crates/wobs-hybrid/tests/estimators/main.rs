@@ -1,0 +1,7 @@
+//! The four estimators against answers derived on paper, their literal formulas and refitting.
+
+mod fleets;
+mod lanes;
+mod literal;
+mod on_paper;
+mod twins;

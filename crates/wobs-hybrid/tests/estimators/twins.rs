@@ -1,0 +1,160 @@
+//! The fast formulas against the literal ones, and against what a change of the sample must do.
+
+use proptest::prelude::*;
+use wobs_data::{FittedMcf, McfEstimator, Sample, Variance};
+use wobs_hybrid::{LocalHybrid, NhppHybrid};
+use wobs_nhpp::{Model, Nhpp};
+use wobs_np::Nonparametric;
+
+use crate::fleets::{VARIANCES, ages, config, estimators, is_close, samples};
+use crate::literal::{Rate, Table};
+
+fn copies(sample: &Sample) -> Vec<u64> {
+    sample.units().map(|unit| unit.copies()).collect()
+}
+
+/// The same sample with every copy as a row of its own, in reverse, and ages times `scale`.
+fn spelled_out(sample: &Sample, scale: f64) -> Sample {
+    let mut builder = Sample::builder();
+    builder.edges(sample.edges());
+    for unit in sample.units().collect::<Vec<_>>().into_iter().rev() {
+        for _ in 0..unit.copies() {
+            let id = builder.unit("");
+            for window in unit.windows() {
+                builder.window(id, window.start * scale, window.end * scale);
+            }
+            for event in unit.events() {
+                let mut event = *event;
+                event.age *= scale;
+                builder.event(id, event);
+            }
+        }
+    }
+    let from = (sample.origin() > 0.0).then_some(sample.origin() * scale);
+    builder.build().unwrap().between(from, Some(sample.horizon() * scale)).unwrap()
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    #[test]
+    fn weighted_sums_equal_the_printed_formulas(sample in samples()) {
+        let (table, ages) = (Table::new(&sample), ages(&sample));
+        for kind in [Variance::Robust, Variance::Zuo, Variance::Poisson] {
+            let plain = Nonparametric::new().variance(kind).fit(&sample).unwrap().at(&ages);
+            let local = LocalHybrid::new().variance(kind).fit(&sample).unwrap().at(&ages);
+            for (index, &age) in ages.iter().enumerate() {
+                let (plain, local) = (plain[index].unwrap(), local[index].unwrap());
+                prop_assert!(is_close(local.filled, local.mcf - plain.mcf, 1e-12, 10.0));
+                for (fast, factors) in [(plain, table.plain_factors(age)), (local, table.local_factors(age))] {
+                    let (slow, scale) = (table.variance(&factors, kind), table.variance(&factors, Variance::Poisson));
+                    prop_assert!(is_close(fast.mcf, table.estimate(&factors), 1e-12, 1.0));
+                    match fast.variance {
+                        Some(fast) => prop_assert!(is_close(fast, slow, 1e-10, scale), "{kind:?} at {age}: {fast} {slow}"),
+                        None => prop_assert!(slow <= 1e-12 * scale, "{kind:?} at {age}: {slow}"),
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn smooth_fits_maximise_the_printed_likelihood(sample in samples(), is_power in any::<bool>()) {
+        prop_assume!(!sample.has_costs() && sample.event_ages().len() >= 4);
+        let model = if is_power { Model::Power } else { Model::Loglinear };
+        let fit = Nhpp::new().model(model.clone()).variance(Variance::Poisson).fit_model(&sample);
+        prop_assume!(fit.is_ok());
+        let (fit, end) = (fit.unwrap(), sample.horizon());
+        let parameters = fit.parameters();
+        prop_assume!(!is_power || parameters[0].estimate > 0.3);
+        let rate = Rate { is_power, parameters: [0, 1].map(|i| parameters[i].estimate) };
+        let errors = [0, 1].map(|i| parameters[i].se.unwrap());
+        prop_assert!(is_close(fit.log_likelihood(), rate.log_likelihood(&sample), 1e-10, 1.0));
+        let steps = errors.map(|se| se * 1e-4);
+        let score = |rate: Rate| rate.gradient(steps, |rate| rate.log_likelihood(&sample));
+        let [[a, b], [_, d]] = [0, 1].map(|i| rate.gradient(steps, |rate| -score(rate)[i]));
+        let form = |g: [f64; 2], h: [f64; 2]| {
+            (g[0] * h[0] * d - (g[0] * h[1] + g[1] * h[0]) * b + g[1] * h[1] * a) / (a * d - b * b)
+        };
+        prop_assert!(form(score(rate), score(rate)).abs() < 1e-8);
+        prop_assert!(is_close(form([1.0, 0.0], [1.0, 0.0]).sqrt(), errors[0], 1e-3, 0.0));
+        prop_assert!(is_close(form([0.0, 1.0], [0.0, 1.0]).sqrt(), errors[1], 1e-3, 0.0));
+
+        // Appendix A.1 and A.3.
+        let table = Table::new(&sample);
+        let over = |stretches: &[wobs_data::Window], rate: Rate| stretches.iter().map(|w| rate.mean(w.start, w.end)).sum::<f64>();
+        let unwatched = rate.gradient(steps, |rate| over(&table.gaps, rate));
+        let watched = rate.gradient(steps, |rate| over(&table.watched, rate));
+        let factors = table.plain_factors(end);
+        let variance = table.variance(&factors, Variance::Zuo) + form(unwatched, unwatched) + 2.0 * form(unwatched, watched);
+        let hybrid = NhppHybrid::new().model(model).variance(Variance::Zuo).fit(&sample).unwrap().at(&[end])[0].unwrap();
+        prop_assert!(is_close(hybrid.mcf, table.estimate(&factors) + over(&table.gaps, rate), 1e-10, 0.0));
+        prop_assert!(is_close(hybrid.variance.unwrap_or(0.0), variance.max(0.0), 2e-3, 1e-6));
+    }
+
+    #[test]
+    fn influence_is_the_derivative_in_a_units_weight(sample in samples()) {
+        const MANY: u64 = 1_000_000;
+        let age = sample.origin() * 0.2 + sample.horizon() * 0.8;
+        for estimator in estimators(&sample, Variance::Robust) {
+            let Ok(fit) = estimator.fit(&sample) else { continue };
+            let Some(estimate) = fit.at(&[age])[0] else { continue };
+            let influence = fit.influence(age).unwrap();
+            let mut squares = 0.0;
+            for (row, own) in copies(&sample).into_iter().enumerate() {
+                let moved = |step: i64| {
+                    let mut copies: Vec<u64> = copies(&sample).iter().map(|c| c * MANY).collect();
+                    copies[row] = copies[row].saturating_add_signed(step);
+                    estimator.fit(&sample.reweighted(&copies).unwrap()).unwrap().at(&[age])[0].unwrap().mcf
+                };
+                let slope = (moved(10) - moved(-10)) * MANY as f64 / 20.0;
+                prop_assert!(is_close(influence[row], slope, 1e-4, estimate.mcf.abs().max(1.0)), "{}", estimator.name());
+                squares += own as f64 * influence[row].powi(2);
+            }
+            prop_assert!(is_close(estimate.variance.unwrap_or(0.0), squares, 1e-8, estimate.mcf.powi(2).max(1.0)));
+        }
+    }
+
+    #[test]
+    fn copies_order_and_the_unit_of_age_change_nothing(sample in samples()) {
+        let scale = 2_f64.powi(-40);
+        let (other, ages) = (spelled_out(&sample, scale), ages(&sample));
+        let other_ages: Vec<f64> = ages.iter().map(|age| age * scale).collect();
+        for kind in VARIANCES {
+            for (first, second) in estimators(&sample, kind).iter().zip(estimators(&other, kind)) {
+                let (first, second) = (first.fit(&sample), second.fit(&other));
+                prop_assert_eq!(first.is_ok(), second.is_ok());
+                let (Ok(first), Ok(second)) = (first, second) else { continue };
+                for (a, b) in first.at(&ages).into_iter().zip(second.at(&other_ages)) {
+                    prop_assert_eq!(a.is_some(), b.is_some());
+                    let (Some(a), Some(b)) = (a, b) else { continue };
+                    prop_assert!(is_close(a.mcf, b.mcf, 1e-8, 1.0));
+                    prop_assert!(is_close(a.variance.unwrap_or(0.0), b.variance.unwrap_or(0.0), 1e-7, a.mcf.powi(2).max(1.0)), "{kind:?} {a:?} {b:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn profile_limits_are_the_extremes_of_a_search_over_models(sample in samples(), is_power in any::<bool>()) {
+        prop_assume!(!sample.has_costs() && sample.event_ages().len() >= 6);
+        let fit = Nhpp::new().model(if is_power { Model::Power } else { Model::Loglinear }).fit_model(&sample);
+        prop_assume!(fit.is_ok());
+        let (fit, deviance, age) = (fit.unwrap(), 3.841458820694124, sample.horizon() * 0.7);
+        let shapes = fit.profile_limits(0.95)[usize::from(!is_power)].unwrap();
+        prop_assume!(!is_power || shapes.0 > 0.05);
+        // The deviance of the best model with the given shape and MCF at `age`.
+        let loss = |shape: f64, mcf: f64| {
+            let unit = Rate { is_power, parameters: if is_power { [shape, 1.0] } else { [0.0, shape] } };
+            let factor = mcf / unit.mean(sample.origin(), age);
+            let parameters = if is_power { [shape, factor.powf(-1.0 / shape)] } else { [factor.ln(), shape] };
+            2.0 * (fit.log_likelihood() - Rate { is_power, parameters }.log_likelihood(&sample))
+        };
+        let (lower, upper) = fit.likelihood_range(&[age], deviance).unwrap()[0];
+        for limit in [lower, upper] {
+            let grid = (0..=2000).map(|i| shapes.0 + (shapes.1 - shapes.0) * f64::from(i) / 2000.0);
+            let least = grid.map(|shape| loss(shape, limit)).fold(f64::INFINITY, f64::min);
+            prop_assert!((least - deviance).abs() < 2e-3, "{least}");
+        }
+    }
+}

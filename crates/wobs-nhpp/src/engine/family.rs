@@ -1,0 +1,119 @@
+//! The two smooth rates, as one exponential family.
+
+use wobs_math::{Mask, Real};
+
+/// Below this slope the log-linear integrals lose digits in closed form, and are summed as series.
+const SMALL_SLOPE: f64 = 0.25;
+/// 0.25¹³/13! is below the rounding error.
+const SERIES_TERMS: usize = 13;
+/// Stands for ln 0, which would give 0·∞: its exponential vanishes at the least shape.
+const LOG_OF_ZERO: f64 = -1e12;
+
+/// A rate c·exp(b·x) per unit of x.
+#[derive(Clone, Copy, Debug)]
+pub enum Family {
+    /// x = ln(age/`last`), with `last` the last watched age, so b is the shape and nothing overflows.
+    Power {
+        /// The last watched age.
+        last: f64,
+    },
+    /// x = (age − `centre`)/`span`.
+    Loglinear {
+        /// The mean age of the events.
+        centre: f64,
+        /// The distance from the first watched age to the last.
+        span: f64,
+    },
+}
+
+impl Family {
+    /// The scaled age.
+    pub fn position(self, age: f64) -> f64 {
+        match self {
+            Family::Power { last } => (age / last).ln().max(LOG_OF_ZERO),
+            Family::Loglinear { centre, span } => (age - centre) / span,
+        }
+    }
+
+    /// The slope b and its derivative at the free coordinate s: ln b for the power law, whose shape
+    /// is positive, and b itself otherwise.
+    #[inline(always)]
+    pub fn slope<R: Real>(self, coordinate: R) -> (R, R) {
+        match self {
+            Family::Power { .. } => {
+                let slope: R = coordinate.exp();
+                (slope, slope)
+            }
+            Family::Loglinear { .. } => (coordinate, R::of(1.0)),
+        }
+    }
+
+    /// The coordinate beyond which, on either side, the likelihood is taken to have no maximum.
+    pub fn limit(self) -> f64 {
+        match self {
+            Family::Power { .. } => 20.0,
+            Family::Loglinear { .. } => 1e9,
+        }
+    }
+
+    /// Prepares the integrals at one slope.
+    #[inline(always)]
+    pub fn integrals<R: Real>(self, slope: R) -> Integrals<R> {
+        let bound: f64 = if matches!(self, Family::Power { .. }) { 0.0 } else { SMALL_SLOPE };
+        let is_small = R::of(bound).above(slope.abs());
+        Integrals { slope, inverse: R::of(1.0) / slope, is_small, any_small: is_small.any() }
+    }
+}
+
+/// Antiderivatives of exp(b·x), x·exp(b·x) and x²·exp(b·x).
+#[derive(Clone, Copy)]
+pub struct Integrals<R: Real> {
+    slope: R,
+    inverse: R,
+    is_small: R::Mask,
+    any_small: bool,
+}
+
+impl<R: Real> Integrals<R> {
+    /// The first `N` of them at `x`. Only their differences mean anything.
+    #[inline(always)]
+    pub fn at<const N: usize>(&self, x: f64) -> [R; N] {
+        let exponent: R = self.slope * x;
+        let growth: R = exponent.exp().only(exponent.exceeds(LEAST_EXPONENT));
+        let (mut values, mut power) = ([growth * self.inverse; N], 1.0);
+        for order in 1..N {
+            power *= x;
+            values[order] = (growth * power - values[order - 1] * order as f64) * self.inverse;
+        }
+        if self.any_small {
+            let near: [R; N] = near_zero(exponent, growth, self.inverse, x);
+            for order in 0..N {
+                values[order] = R::pick(self.is_small, near[order], values[order]);
+            }
+        }
+        values
+    }
+}
+
+/// Lanes saturate near here, and products of smaller values would be subnormal, which is slow.
+const LEAST_EXPONENT: f64 = -300.0;
+
+/// The integrals from 0 to `x`: by series, or far beyond the data in closed form.
+#[inline(always)]
+fn near_zero<R: Real, const N: usize>(exponent: R, growth: R, inverse: R, x: f64) -> [R; N] {
+    let (mut values, mut term) = ([R::zero(); N], R::of(1.0));
+    for index in 0..SERIES_TERMS {
+        for order in 0..N {
+            values[order] += term * (1.0 / (index + order + 1) as f64);
+        }
+        term = term * exponent * (1.0 / (index + 1) as f64);
+    }
+    let is_far = exponent.abs().exceeds(SMALL_SLOPE);
+    let (mut closed, mut power) = (R::of(1.0), 1.0);
+    for order in 0..N {
+        closed = (growth * power - closed * order.max(1) as f64) * inverse;
+        power *= x;
+        values[order] = R::pick(is_far, closed, values[order] * power);
+    }
+    values
+}

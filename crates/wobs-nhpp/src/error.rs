@@ -1,0 +1,54 @@
+//! Why a Poisson process could not be fitted.
+
+use wobs_data::Window;
+
+use crate::engine::MAX_BREAKS;
+
+/// Why a Poisson process could not be fitted.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NhppError {
+    /// There is nothing to fit.
+    #[error("there is no event, so no rate can be fitted")]
+    NoEvents,
+    /// Every window is empty.
+    #[error("no unit was watched for any length of time, so no rate can be fitted")]
+    NothingWatched,
+    /// The power law's rate at age 0 is zero or infinite.
+    #[error(
+        "unit {unit} has an event at age 0, where the power law's rate is zero or infinite; count \
+         events from a later age, or use the log-linear or the constant model"
+    )]
+    EventAtZero {
+        /// The first such unit.
+        unit: String,
+    },
+    /// The likelihood grows without end as the rate is made to rise faster.
+    #[error(
+        "the likelihood has no maximum: the events all lie at the last watched age; use the \
+         constant model"
+    )]
+    RisesWithoutBound,
+    /// The likelihood grows without end as the rate is made to fall faster.
+    #[error(
+        "the likelihood has no maximum: the events lie so early among the watched ages that the \
+         rate would have to fall faster than this model allows; use another model"
+    )]
+    FallsWithoutBound,
+    /// A break is out of order or outside the data.
+    #[error("the break at {at} must lie after {after} and before the horizon, {horizon}")]
+    BadBreak {
+        /// The break.
+        at: f64,
+        /// The break or the origin before it.
+        after: f64,
+        /// The sample's horizon.
+        horizon: f64,
+    },
+    /// There are too many pieces.
+    #[error("{0} breaks are more than the limit of {MAX_BREAKS}")]
+    TooManyBreaks(usize),
+    /// A piece holds no exposure.
+    #[error("nobody was watched in ({}, {}], so that piece has no rate; remove one of its breaks", .0.start, .0.end)]
+    UnwatchedPiece(Window),
+}

@@ -1,0 +1,59 @@
+//! The NHPP estimator.
+
+use wobs_data::engine::vectorized;
+use wobs_data::{FitError, FittedMcf, McfEstimator, ResamplePlan, Resampler, Sample, Variance};
+
+use crate::engine::Lanes;
+use crate::error::NhppError;
+use crate::fitted::NhppFit;
+use crate::model::Model;
+
+/// The mean of a Poisson process, fitted by maximum likelihood. It answers at any age, watched or
+/// not.
+///
+/// With costs the process is compound: the curve is the mean count times the mean cost of an event.
+#[derive(Clone, Debug, Default)]
+pub struct Nhpp {
+    model: Model,
+    variance: Variance,
+}
+
+impl Nhpp {
+    /// The power law, with the calibrated variance.
+    pub fn new() -> Nhpp {
+        Nhpp::default()
+    }
+
+    /// Chooses the form of the rate.
+    pub fn model(self, model: Model) -> Nhpp {
+        Nhpp { model, ..self }
+    }
+
+    /// Chooses the variance of the MCF: `Robust` is the sandwich, and `Poisson` and `Zuo` are the
+    /// inverse information.
+    pub fn variance(self, variance: Variance) -> Nhpp {
+        Nhpp { variance, ..self }
+    }
+
+    /// As [`fit`](McfEstimator::fit), but the result also gives the parameters and the likelihood.
+    ///
+    /// # Errors
+    /// If there is no event, the model does not suit the data or the likelihood has no maximum.
+    pub fn fit_model(&self, sample: &Sample) -> Result<NhppFit, NhppError> {
+        NhppFit::new(sample, &self.model, self.variance)
+    }
+}
+
+impl McfEstimator for Nhpp {
+    fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
+        Ok(Box::new(self.fit_model(sample).map_err(FitError::new)?))
+    }
+
+    fn name(&self) -> &str {
+        "nhpp"
+    }
+
+    fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
+        vectorized(self, plan, self.variance, |variance| Lanes::new(plan, &self.model, variance))
+    }
+}

@@ -1,0 +1,197 @@
+//! A fitted Poisson process.
+
+use std::sync::OnceLock;
+
+use serde::Serialize;
+use wobs_data::engine::estimates;
+use wobs_data::{Estimate, FittedMcf, Sample, Variance, Warning};
+
+use crate::engine::{Basis, Family, Fit, Rate, Smooth, Uncertainty};
+use crate::error::NhppError;
+use crate::model::Model;
+use crate::profile;
+
+/// One parameter of a fitted model.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// `beta` and `eta`; `gamma0` and `gamma1`; `rate`; `rate1`, `rate2` and so on for pieces; and
+    /// `mean_cost` last if there are costs.
+    pub name: String,
+    /// The maximum likelihood estimate.
+    pub estimate: f64,
+    /// Its standard error from the information; `None` at the edge of its range.
+    pub se: Option<f64>,
+    /// Its sandwich standard error, which allows for unequal units; `None` if one unit holds all the
+    /// information.
+    pub robust_se: Option<f64>,
+}
+
+/// A Poisson process fitted to a sample. [`FittedMcf`] gives its mean at any age from the origin on.
+pub struct NhppFit {
+    pub(crate) basis: Basis,
+    pub(crate) fit: Fit<f64>,
+    variance: Variance,
+    influence: OnceLock<Vec<Vec<f64>>>,
+}
+
+/// The parameters of a smooth rate as they are reported, each with its gradient in the orthogonal
+/// ones, given the logarithm of the scale, the slope and the mean position.
+pub(crate) fn reported(
+    family: Family,
+    log_scale: f64,
+    slope: f64,
+    mean: f64,
+) -> [(&'static str, f64, [f64; 2]); 2] {
+    match family {
+        Family::Power { last } => {
+            let exponent: f64 = (slope.ln() - log_scale) / slope;
+            let eta: f64 = last * exponent.exp();
+            let gradient = [-eta / slope, eta * (1.0 / slope + mean - exponent) / slope];
+            [("beta", slope, [0.0, 1.0]), ("eta", eta, gradient)]
+        }
+        Family::Loglinear { centre, span } => {
+            let intercept: f64 = log_scale - span.ln() - slope * centre / span;
+            [
+                ("gamma0", intercept, [1.0, -mean - centre / span]),
+                ("gamma1", slope / span, [0.0, 1.0 / span]),
+            ]
+        }
+    }
+}
+
+impl NhppFit {
+    pub(crate) fn new(
+        sample: &Sample,
+        model: &Model,
+        variance: Variance,
+    ) -> Result<NhppFit, NhppError> {
+        let basis = Basis::new(sample, model)?;
+        Ok(NhppFit { fit: Fit::exact(&basis)?, basis, variance, influence: OnceLock::new() })
+    }
+
+    /// The parameters, with their standard errors.
+    pub fn parameters(&self) -> Vec<Parameter> {
+        let fit: &Fit<f64> = &self.fit;
+        let axis = |index: usize| (0..fit.width()).map(|other| f64::from(other == index)).collect();
+        let mut named: Vec<(String, f64, Vec<f64>)> = match &fit.rate {
+            &Rate::Smooth(Smooth { family, scale, slope, mean, .. }) => {
+                let own = reported(family, scale.ln(), slope, mean).into_iter();
+                own.map(|(name, value, [a, b])| (name.into(), value, vec![a, b, 0.0])).collect()
+            }
+            Rate::Steps(_, rates) if rates.len() == 1 => vec![("rate".into(), rates[0], axis(0))],
+            Rate::Steps(_, rates) => {
+                (0..rates.len()).map(|j| (format!("rate{}", j + 1), rates[j], axis(j))).collect()
+            }
+        };
+        named.extend(fit.cost.map(|cost| ("mean_cost".into(), cost, axis(fit.width() - 1))));
+        let robust: Option<Uncertainty<f64>> = self.uncertainty(Variance::Robust);
+        let parameter = |(name, estimate, gradient): (String, f64, Vec<f64>)| {
+            let parts = fit.parts(robust.as_ref(), estimate, &gradient);
+            let se = |variance: f64| Some(variance.max(0.0).sqrt()).filter(|se| se.is_finite());
+            Parameter {
+                name,
+                estimate,
+                se: se(parts.poisson).filter(|&se| se > 0.0),
+                robust_se: se(parts.direct).filter(|_| parts.compared > 0.0),
+            }
+        };
+        named.into_iter().map(parameter).collect()
+    }
+
+    /// For each of the [`parameters`](NhppFit::parameters), its profile likelihood limits at the
+    /// given confidence level. `None` for the mean cost, which has no likelihood, and for a level
+    /// outside (0, 1). A limit may be infinite.
+    pub fn profile_limits(&self, level: f64) -> Vec<Option<(f64, f64)>> {
+        let mut limits: Vec<Option<(f64, f64)>> = Vec::new();
+        if level > 0.0 && level < 1.0 {
+            let deviance: f64 =
+                wobs_math::distributions::normal_critical((1.0 - level) / 2.0).powi(2);
+            limits.extend(profile::parameter_ranges(self, deviance).into_iter().map(Some));
+        }
+        limits.resize(self.fit.width(), None);
+        limits
+    }
+
+    /// The greatest log-likelihood of the events' ages (Zuo 2010, §2.5.3). Costs play no part in it.
+    pub fn log_likelihood(&self) -> f64 {
+        let totals: &[f64] = &self.fit.totals;
+        match &self.fit.rate {
+            Rate::Smooth(Smooth { family, scale, slope, .. }) => {
+                let (events, positions) = (totals[0], totals[1]);
+                // The rate per unit of age is that per unit of position, over d(age)/d(position).
+                let stretch: f64 = match *family {
+                    Family::Power { last } => positions + events * last.ln(),
+                    Family::Loglinear { span, .. } => events * span.ln(),
+                };
+                events * (scale.ln() - 1.0) + slope * positions - stretch
+            }
+            Rate::Steps(_, rates) => {
+                let pieces = rates.iter().zip(totals).filter(|(_, events)| **events > 0.0);
+                pieces.map(|(rate, events)| events * (rate.ln() - 1.0)).sum()
+            }
+        }
+    }
+
+    /// Akaike's information criterion: the less, the better the model.
+    pub fn aic(&self) -> f64 {
+        let parameters: usize = self.fit.width() - usize::from(self.fit.cost.is_some());
+        2.0 * (parameters as f64 - self.log_likelihood())
+    }
+
+    #[doc(hidden)]
+    pub fn engine(&self) -> (&Basis, &Fit<f64>) {
+        (&self.basis, &self.fit)
+    }
+
+    #[doc(hidden)]
+    pub fn uncertainty(&self, kind: Variance) -> Option<Uncertainty<f64>> {
+        Uncertainty::new(&self.basis, &self.fit, self.basis.sample.weights(), kind)
+    }
+
+    /// Each row's influence on a mean with the given gradient.
+    #[doc(hidden)]
+    pub fn influence_along(&self, gradient: &[f64]) -> Vec<f64> {
+        let weights: &[f64] = self.basis.sample.weights();
+        let columns =
+            self.influence.get_or_init(|| self.fit.influence_and_shares(&self.basis, weights).0);
+        let of_row =
+            |row: usize| columns.iter().zip(gradient).map(|(column, g)| column[row] * g).sum();
+        (0..weights.len()).map(of_row).collect()
+    }
+
+    /// The mean from the origin to `age`, and its gradient.
+    pub(crate) fn mean_to(&self, age: f64) -> (f64, Vec<f64>) {
+        let (origin, mut gradient) = (self.basis.sample.origin(), vec![0.0; self.fit.width()]);
+        let (from, to) = (self.basis.position(origin), self.basis.position(age.max(origin)));
+        (self.fit.between(from, to, &mut gradient), gradient)
+    }
+}
+
+impl FittedMcf for NhppFit {
+    fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
+        let basis: &Basis = &self.basis;
+        estimates(&basis.sample, ages, f64::MAX, self.variance, |ages| {
+            let positions: Vec<f64> = ages.iter().map(|&age| basis.position(age)).collect();
+            let origin: f64 = basis.position(basis.sample.origin());
+            self.fit.curve(self.uncertainty(self.variance).as_ref(), origin, &positions)
+        })
+    }
+
+    fn influence(&self, age: f64) -> Option<Vec<f64>> {
+        let (mean, gradient) = self.mean_to(age);
+        (age >= self.basis.sample.origin() && mean.is_finite())
+            .then(|| self.influence_along(&gradient))
+    }
+
+    fn likelihood_range(&self, ages: &[f64], deviance: f64) -> Option<Vec<(f64, f64)>> {
+        (self.fit.cost.is_none() && deviance > 0.0 && deviance.is_finite())
+            .then(|| profile::mean_ranges(self, ages, deviance))
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        let Rate::Steps(pieces, rates) = &self.fit.rate else { return Vec::new() };
+        let empty = pieces.iter().zip(rates).filter(|(_, rate)| **rate == 0.0);
+        empty.map(|(&piece, _)| Warning::PieceWithoutEvents { piece }).collect()
+    }
+}
