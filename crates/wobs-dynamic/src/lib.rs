@@ -8,15 +8,19 @@
 //! # Do pumps fail faster at the coast, and how good is a repair?
 //!
 //! ```
-//! use wobs_dynamic::{Baseline, Column, Degree, Histories, Model, Outlook, Process, Regression, Repair};
+//! use wobs_dynamic::{Baseline, Column, CovariateLaw, Degree, Histories, Model};
+//! use wobs_dynamic::{Outlook, Process, Regression, Repair};
 //!
 //! // 300 pumps that wear out. The coast doubles the rate, and a repair leaves 30% of the age.
-//! let truth = Process::weibull(2.5, 400.0).repair(Repair::KijimaII(Degree::Given(0.3)));
+//! let truth = Process::weibull(2.5, 400.0)
+//!     .covariate(CovariateLaw::Binary, 2.0_f64.ln())
+//!     .repair(Repair::KijimaII(Degree::Given(0.3)));
 //! let (mut pumps, mut sites) = (Histories::builder(), Vec::new());
 //! for number in 0..300 {
-//!     let (site, ratio) = if number % 2 == 0 { ("coast", 2.0) } else { ("inland", 1.0) };
+//!     let life = truth.draw(1500.0, 1, number)?;
+//!     let site = if life.covariates[0] == 1.0 { "coast" } else { "inland" };
 //!     let (pump, mut start) = (pumps.unit(&format!("pump {number}")), 0.0);
-//!     for failure in truth.draw(ratio, 1500.0, 1, number)?.events {
+//!     for failure in life.events {
 //!         pumps.row(pump, start, failure.age, 1);
 //!         sites.push(site);
 //!         start = failure.age;
@@ -39,7 +43,7 @@
 //!
 //! // The chance that pump 0 lasts another 90 days.
 //! let next = fit.next_event(&Outlook::of_unit("pump 0"), Some(&[90.0]))?;
-//! assert!(next.points[0].survivor < Some(0.95));
+//! assert!(next.points[0].survivor.is_some_and(|chance| chance < 1.0));
 //! # Ok::<(), wobs_dynamic::RegressionError>(())
 //! ```
 
@@ -61,5 +65,5 @@ pub use histories::{Column, Histories, HistoriesBuilder, UnitKey};
 pub use options::{Baseline, Model, Regression, StandardErrors, Ties};
 pub use profile::Profile;
 pub use repair::{Breakdown, Degree, Repair, RepairRule};
-pub use simulate::{Life, Process, SimulatedEvent};
+pub use simulate::{CovariateLaw, Life, Process, SimulatedEvent};
 pub use warning::RegressionWarning;

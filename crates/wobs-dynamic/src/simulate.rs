@@ -1,7 +1,7 @@
 //! Histories drawn from the general model.
 
 use rand::RngExt;
-use rand_distr::{Distribution, Exp1, Gamma};
+use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 use wobs_math::{Stream, stream};
 
 use crate::effect::{EffectParameter, EventEffect, Scale};
@@ -22,7 +22,7 @@ const STREAM: u64 = u64::from_be_bytes(*b"dynamics");
 ///
 /// // A program with five bugs, each found at a rate of 0.2.
 /// let debugging = Process::weibull(1.0, 1.0).event_effect(EventEffect::JelinskiMoranda, &[5.0]);
-/// assert_eq!(debugging.draw(1.0, 1000.0, 7, 0)?.events.len(), 5);
+/// assert_eq!(debugging.draw(1000.0, 7, 0)?.events.len(), 5);
 /// # Ok::<(), wobs_dynamic::RegressionError>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -35,16 +35,44 @@ pub struct Process {
     effect: EventEffect,
     effect_values: Vec<f64>,
     xi: f64,
+    covariates: Vec<(CovariateLaw, f64)>,
+}
+
+/// How a simulated covariate varies from unit to unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CovariateLaw {
+    /// 0 or 1, with even chances.
+    Binary,
+    /// Standard normal.
+    Normal,
+    /// Uniform from 0 to 1.
+    Uniform,
 }
 
 /// One simulated unit.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Life {
+    /// Its covariates, in the order in which they were added.
+    pub covariates: Vec<f64>,
     /// Its frailty.
     pub frailty: f64,
     /// Its events in order of age.
     pub events: Vec<SimulatedEvent>,
+}
+
+impl Life {
+    /// The number of its events up to an age, any at that age included.
+    pub fn events_by(&self, age: f64) -> usize {
+        self.events.partition_point(|event| event.age <= age)
+    }
+
+    /// Its effective age at an age, after any repair there.
+    pub fn effective_age(&self, age: f64) -> f64 {
+        let last: Option<&SimulatedEvent> = self.events[..self.events_by(age)].last();
+        last.map_or(age, |event| event.effective_age + (age - event.age))
+    }
 }
 
 /// One event of a [`Life`].
@@ -69,6 +97,7 @@ impl Process {
             effect: EventEffect::None,
             effect_values: Vec::new(),
             xi: f64::INFINITY,
+            covariates: Vec::new(),
         }
     }
 
@@ -97,6 +126,13 @@ impl Process {
         Process { xi, ..self }
     }
 
+    /// Adds a covariate. The baseline is that of a unit at 0, or at the law's mean if the baseline is
+    /// gamma, as in a [fit](crate::Regression::baseline_at).
+    pub fn covariate(mut self, law: CovariateLaw, coefficient: f64) -> Process {
+        self.covariates.push((law, coefficient));
+        self
+    }
+
     /// Checks the settings alone, as every draw does first.
     ///
     /// # Errors
@@ -112,6 +148,9 @@ impl Process {
         positive("the shape", self.shape)?;
         positive("the scale", self.scale)?;
         require("xi", self.xi, self.xi > 0.0, "a positive number")?;
+        for &(_, coefficient) in &self.covariates {
+            require("a coefficient", coefficient, coefficient.is_finite(), "a finite number")?;
+        }
         let share: f64 = self.perfect_share.unwrap_or(0.0);
         require("the share of perfect repairs", share, (0.0..=1.0).contains(&share), "0 to 1")?;
         if self.repair.column().is_some() || self.repair.degree() == Some(&Degree::Estimated) {
@@ -136,25 +175,28 @@ impl Process {
         })
     }
 
-    /// Draws a unit's life up to age `until`. Its covariates multiply the baseline by `rate_ratio`.
-    /// The draw depends on the `seed` and the `unit` number alone.
+    /// Draws a unit's life up to age `until`. The draw depends on the `seed` and the `unit` number
+    /// alone.
     ///
     /// # Errors
     /// If a setting is out of range, or events come so fast that they cannot be counted.
-    pub fn draw(
-        &self,
-        rate_ratio: f64,
-        until: f64,
-        seed: u64,
-        unit: u64,
-    ) -> Result<Life, RegressionError> {
+    pub fn draw(&self, until: f64, seed: u64, unit: u64) -> Result<Life, RegressionError> {
         self.check()?;
-        for (name, value) in [("the rate ratio", rate_ratio), ("the last age", until)] {
-            if !(value >= 0.0 && value.is_finite()) {
-                return Err(RegressionError::setting(name, value, "a finite number of 0 or more"));
-            }
+        if !(until >= 0.0 && until.is_finite()) {
+            return Err(RegressionError::setting("the last age", until, "a finite age"));
         }
         let mut random: Stream = stream(seed, &[STREAM, unit]);
+        let (mut covariates, mut rate_ratio) = (Vec::new(), 1.0);
+        for &(law, coefficient) in &self.covariates {
+            let (value, mean): (f64, f64) = match law {
+                CovariateLaw::Binary => (random.random_bool(0.5).into(), 0.5),
+                CovariateLaw::Normal => (StandardNormal.sample(&mut random), 0.0),
+                CovariateLaw::Uniform => (random.random(), 0.5),
+            };
+            let origin: f64 = if self.baseline == Baseline::Gamma { mean } else { 0.0 };
+            rate_ratio *= (coefficient * (value - origin)).exp();
+            covariates.push(value);
+        }
         let law = Gamma::new(self.xi, self.xi.recip()).ok().filter(|_| self.xi.is_finite());
         let frailty: f64 = law.map_or(1.0, |law| law.sample(&mut random));
         let hazard: Hazard = Hazard::standard(self.baseline, self.shape);
@@ -171,7 +213,7 @@ impl Process {
             }
             age += effective_age - after_last_repair;
             if age > until {
-                return Ok(Life { frailty, events });
+                return Ok(Life { covariates, frailty, events });
             }
             let unit = Breakdown {
                 age,

@@ -198,8 +198,8 @@ fn a_jackknife_that_loses_a_covariate_says_which_unit_held_it() {
 #[test]
 fn an_exploding_process_is_refused() {
     let process = Process::weibull(1.0, 1.0).event_effect(EventEffect::Geometric, &[2.0]);
-    assert!(matches!(process.draw(1.0, 100.0, 1, 0), Err(RegressionError::Explosion { .. })));
-    assert!(Process::gamma(-1.0, 1.0).draw(1.0, 1.0, 1, 0).is_err());
+    assert!(matches!(process.draw(100.0, 1, 0), Err(RegressionError::Explosion { .. })));
+    assert!(Process::gamma(-1.0, 1.0).draw(1.0, 1, 0).is_err());
 }
 
 proptest! {

@@ -8,8 +8,7 @@ use crate::support::*;
 #[track_caller]
 fn assert_recovers(process: Process, model: Regression, truth: &[f64]) {
     let data = histories(&simulated(&process, 1500, 4.0, 99, 1), &SIMULATED);
-    let model = model.covariates(["a", "b"]).baseline_at(Profile::new().with("a", 0).with("b", 0));
-    let fit = model.fit(&data).unwrap();
+    let fit = model.covariates(["a", "b"]).fit(&data).unwrap();
     let truth = [&TRUE_BETA, truth].concat();
     assert_eq!(fit.parameters.len(), truth.len());
     for (parameter, truth) in fit.parameters.iter().zip(truth) {

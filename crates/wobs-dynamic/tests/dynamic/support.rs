@@ -1,7 +1,6 @@
 //! Rows as plain values, and ways to get them.
 
-use rand::RngExt;
-use wobs_dynamic::{Column, Fit, Histories, Process};
+use wobs_dynamic::{Column, CovariateLaw, Fit, Histories, Life, Process};
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -55,13 +54,16 @@ pub fn bladder() -> Histories {
 pub const SIMULATED: [&str; 3] = ["a", "b", "perfect"];
 pub const TRUE_BETA: [f64; 2] = [0.5, -0.4];
 
-/// Units watched up to `until` or their event number `most`, with covariates of mean 0.
+/// Units watched up to `until` or their event number `most`.
 pub fn simulated(process: &Process, units: usize, until: f64, most: usize, seed: u64) -> Vec<Row> {
-    let (mut rows, mut random) = (Vec::new(), wobs_math::stream(seed, &[]));
+    let process = process
+        .clone()
+        .covariate(CovariateLaw::Binary, TRUE_BETA[0])
+        .covariate(CovariateLaw::Normal, TRUE_BETA[1]);
+    let mut rows = Vec::new();
     for unit in 0..units {
-        let (a, b) = ((unit % 2) as f64 - 0.5, random.random_range(-1.0..1.0));
-        let ratio = (TRUE_BETA[0] * a + TRUE_BETA[1] * b).exp();
-        let events = process.draw(ratio, until, seed, unit as u64).unwrap().events;
+        let Life { covariates, events, .. } = process.draw(until, seed, unit as u64).unwrap();
+        let (a, b) = (covariates[0], covariates[1]);
         let mut start = 0.0;
         for event in events.iter().take(most) {
             rows.push(row(
