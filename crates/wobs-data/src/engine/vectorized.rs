@@ -1,6 +1,6 @@
 //! Turns a formula on lanes into a [`Resampler`].
 
-use wobs_math::{Kernel, Real};
+use wobs_math::{Kernel, Mask, Real};
 
 use super::calibration::{Heterogeneity, Parts, Spread};
 use crate::estimator::{McfEstimator, Variance};
@@ -71,7 +71,8 @@ impl<K: BlockKernel> Kernel for Call<'_, K> {
     fn run<R: Real>(self) -> bool {
         let Call { kernel, variance, plan, block, out } = self;
         let Some(parts) = kernel.evaluate::<R>(plan, block) else { return false };
-        let find = || Heterogeneity::for_variance(variance, plan.sample(), &block.weights::<R>());
+        let weights = block.weights::<R>();
+        let find = || Heterogeneity::for_variance(variance, plan.sample(), &weights);
         let units: Heterogeneity<R> = match variance {
             Variance::Calibrated => *block.shared(plan, find),
             _ => find(),
@@ -79,9 +80,17 @@ impl<K: BlockKernel> Kernel for Call<'_, K> {
         R::vectorized(
             #[inline(always)]
             || {
+                // Whether a resample without events has an estimate is for the estimator to say.
+                let mut has_events = R::zero().exceeds(0.0);
+                for entry in &plan.sample().timeline().entries {
+                    has_events = has_events | weights[entry.unit as usize].exceeds(0.0);
+                    if !(!has_events).any() {
+                        break;
+                    }
+                }
                 for (replicate, parts) in out.iter_mut().zip(&parts) {
                     let Spread { variance, .. } = parts.spread(variance, &units);
-                    replicate.mcf = parts.mcf.store().0;
+                    replicate.mcf = R::pick(has_events, parts.mcf, R::of(f64::NAN)).store().0;
                     replicate.variance =
                         R::pick(R::zero().above(variance), R::of(f64::NAN), variance).store().0;
                 }
