@@ -162,10 +162,20 @@ pub enum TruncatedError {
         /// The last age observed.
         horizon: f64,
     },
+    /// A piecewise rate has more breaks than can be fitted.
+    #[error("{count} breaks are more than the limit of {limit}; use fewer, or no model")]
+    TooManyBreaks {
+        /// How many.
+        count: usize,
+        /// The limit.
+        limit: usize,
+    },
     /// A power law has no finite, positive rate at age 0.
     #[error("a power law cannot fit a claim at age 0; use another model, or give it a small age")]
     ClaimAtAgeZero,
     /// The likelihood keeps rising towards the edge of the model.
-    #[error("these claims do not determine a maximum of the likelihood; use a simpler model")]
+    #[error(
+        "these claims do not determine a maximum of the likelihood; use a simpler model or fewer breaks"
+    )]
     NoMaximum,
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use wobs_data::engine::is_after;
 use wobs_data::{Estimate, FitError, FittedMcf, McfEstimator, ResamplePlan, Resampler, Sample};
+use wobs_nhpp::Model;
 
 use crate::caveat::Caveat;
 use crate::claims::{Claims, claimants};
@@ -10,7 +11,7 @@ use crate::error::TruncatedError;
 use crate::fit::{Curve, TruncatedFit};
 use crate::likelihood::{LikelihoodFit, Overdispersion};
 use crate::moment::{Dependence, MomentFit};
-use crate::parametric::{ParametricFit, Rate};
+use crate::parametric::ParametricFit;
 use crate::population::{Population, Unseen};
 use crate::resample::Resamples;
 use crate::shape::ShapeFit;
@@ -33,7 +34,7 @@ pub struct Truncated {
 
 #[derive(Clone, Debug, PartialEq)]
 enum Kind {
-    Likelihood(Option<Rate>),
+    Likelihood(Option<Model>),
     Moment,
     Unlinked,
 }
@@ -76,8 +77,8 @@ impl Truncated {
     }
 
     /// A parametric rate, under the known-population likelihood or else the conditional one.
-    pub fn parametric(rate: Rate, population: Option<Population>) -> Truncated {
-        Truncated { kind: Kind::Likelihood(Some(rate)), population }
+    pub fn parametric(model: Model, population: Option<Population>) -> Truncated {
+        Truncated { kind: Kind::Likelihood(Some(model)), population }
     }
 
     /// Fits the estimator.
@@ -97,7 +98,12 @@ impl Truncated {
             }
             _ => None,
         };
-        fit.caveats = self.caveats(&fit);
+        // A resample keeps the sample's horizon; the sample's own may have been set past every end.
+        let watched: f64 = sample.timeline().edges.last().map_or(0.0, |edge| edge.age);
+        if self.population.is_none() {
+            fit.horizon = watched;
+        }
+        fit.caveats = self.caveats(&fit, watched);
         Ok(fit)
     }
 
@@ -173,8 +179,8 @@ impl Truncated {
             (Kind::Likelihood(None), _) => {
                 Curve::Likelihood(Box::new(LikelihoodFit::new(&claims, unseen)?))
             }
-            (Kind::Likelihood(Some(rate)), _) => {
-                Curve::Parametric(ParametricFit::new(rate, &claims, unseen, horizon)?)
+            (Kind::Likelihood(Some(model)), _) => {
+                Curve::Parametric(ParametricFit::new(model, &claims, unseen, horizon)?)
             }
             (Kind::Moment, Some(population)) => {
                 Curve::Moment(MomentFit::new(&claims, population, Dependence::WithinUnits))
@@ -187,7 +193,7 @@ impl Truncated {
         Ok(TruncatedFit { claims, curve, horizon, overdispersion: None, caveats: Vec::new() })
     }
 
-    fn caveats(&self, fit: &TruncatedFit) -> Vec<Caveat> {
+    fn caveats(&self, fit: &TruncatedFit, watched: f64) -> Vec<Caveat> {
         let mut caveats: Vec<Caveat> = Vec::new();
         if let Curve::Shape(_) = fit.curve {
             caveats.push(Caveat::ShapeOnly { until: fit.horizon });
@@ -204,12 +210,9 @@ impl Truncated {
             caveats
                 .push(Caveat::EarlyClaimsUnusable { before: fit.claims.ages()[steps.first - 1] });
         }
-        let watched = fit.claims.sample().timeline().edges.last();
-        if let (Some(population), Some(watched)) = (&self.population, watched)
-            && population.ends.survey.is_none()
-            && is_after(watched.age, fit.horizon)
-        {
-            caveats.push(Caveat::EndBeyondEnds { end: watched.age, last_end: fit.horizon });
+        let is_listed = |population: &Population| population.ends.survey.is_none();
+        if self.population.as_ref().is_some_and(is_listed) && is_after(watched, fit.horizon) {
+            caveats.push(Caveat::EndBeyondEnds { end: watched, last_end: fit.horizon });
         }
         caveats
     }

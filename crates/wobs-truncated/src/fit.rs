@@ -7,7 +7,7 @@ use crate::caveat::Caveat;
 use crate::claims::Claims;
 use crate::likelihood::{LikelihoodFit, Overdispersion};
 use crate::moment::MomentFit;
-use crate::parametric::{FittedRate, ParametricFit};
+use crate::parametric::{FittedModel, ParametricFit};
 use crate::shape::ShapeFit;
 use crate::steps::Steps;
 
@@ -42,13 +42,13 @@ impl Curve {
 
 impl TruncatedFit {
     /// The last age that the data speak of: the population's last end if it is known, and otherwise
-    /// the sample's horizon. Only a parametric fit answers beyond it.
+    /// the claimants' last. Only a parametric fit answers beyond it.
     pub fn horizon(&self) -> f64 {
         self.horizon
     }
 
     /// The parameters of a parametric fit.
-    pub fn rate(&self) -> Option<&FittedRate> {
+    pub fn model(&self) -> Option<&FittedModel> {
         self.curve.steps().err().map(|fit| &fit.summary)
     }
 
@@ -64,7 +64,7 @@ impl TruncatedFit {
     }
 
     fn answers_at(&self, age: f64) -> bool {
-        age >= 0.0 && age.is_finite() && (self.rate().is_some() || !is_after(age, self.horizon))
+        age >= 0.0 && age.is_finite() && (self.model().is_some() || !is_after(age, self.horizon))
     }
 }
 

@@ -51,5 +51,6 @@ pub use error::TruncatedError;
 pub use estimator::{Sensitivity, Truncated};
 pub use fit::TruncatedFit;
 pub use likelihood::Overdispersion;
-pub use parametric::{FittedRate, Parameter, Rate};
+pub use parametric::{FittedModel, Parameter};
 pub use population::Population;
+pub use wobs_nhpp::Model;

@@ -115,3 +115,28 @@ impl Information {
         variances
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With steps of variance 1 and 3 lost at the second, T is [[2, −1], [−1, −2]].
+    fn with_column(weight: f64) -> (Information, bool) {
+        let mut information =
+            Information { columns: vec![vec![(2, weight)]], ..Default::default() };
+        information.chain.factor(|position| f64::from(position > 0), &[0.0, 0.0, 3.0]);
+        let is_definite = information.factor();
+        (information, is_definite)
+    }
+
+    #[test]
+    fn a_column_can_mend_an_indefinite_chain() {
+        let (mended, is_definite) = with_column(2.0);
+        assert_eq!((mended.chain.negatives, is_definite), (1, true));
+        // The inverse of [[2, −1], [−1, 2]] has 2/3 on its diagonal.
+        assert!(
+            mended.variances()[1..].iter().all(|variance| (variance - 2.0 / 3.0).abs() < 1e-14)
+        );
+        assert!(!with_column(1.0).1);
+    }
+}

@@ -1,6 +1,6 @@
 //! Parametric fits to claims (Hu and Lawless 1994, §2, §3.1 and appendix C).
 
-mod model;
+mod form;
 mod objective;
 
 use serde::Serialize;
@@ -8,19 +8,19 @@ use wobs_data::{Estimate, Unit, Warning};
 use wobs_math::distributions::normal_critical;
 use wobs_math::linalg::{dot, inverse, quadratic_form};
 
-pub use self::model::Rate;
-use self::model::{Expansion, Model, Named};
+use self::form::{Expansion, Form, Named};
 use self::objective::{GivenNoClaim, Objective, add, add_square};
 use crate::claims::Claims;
 use crate::ends::{Ends, Stratum};
 use crate::error::TruncatedError;
 use crate::population::Unseen;
+use wobs_nhpp::Model;
 
 /// The coefficients are logarithms of rates, or slopes of them. One whose variance is above this
 /// stopped moving only because the likelihood had become flat to within rounding.
 const LARGEST_VARIANCE: f64 = 1e10;
 
-/// A parameter of a fitted [`Rate`].
+/// A parameter of a fitted [`Model`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Parameter {
@@ -41,10 +41,10 @@ impl Parameter {
     }
 }
 
-/// A fitted [`Rate`].
+/// A fitted [`Model`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct FittedRate {
+pub struct FittedModel {
     /// Its parameters.
     pub parameters: Vec<Parameter>,
     /// The greatest log-likelihood, without the terms that hold only the law of the ends.
@@ -55,8 +55,8 @@ pub struct FittedRate {
 
 #[derive(Clone, Debug)]
 pub(crate) struct ParametricFit {
-    pub(crate) summary: FittedRate,
-    model: Model,
+    pub(crate) summary: FittedModel,
+    form: Form,
     coefficients: Vec<f64>,
     inverse_information: Vec<f64>,
     /// The same with the error of a sample of ends.
@@ -71,7 +71,7 @@ fn times(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
 impl ParametricFit {
     /// Maximises (9) or (16) if the unseen units are given, and otherwise (1).
     pub(crate) fn new(
-        rate: &Rate,
+        model: &Model,
         claims: &Claims,
         unseen: Option<Unseen>,
         horizon: f64,
@@ -79,13 +79,13 @@ impl ParametricFit {
         if unseen.is_none() && claims.claimants().all(|claimant| claimant.count() == 1.0) {
             return Err(TruncatedError::NoSecondClaim);
         }
-        let model: Model = Model::new(rate, claims.ages(), horizon)?;
-        let (coefficients, best) = Objective::new(&model, claims, unseen.as_ref()).maximise()?;
+        let form: Form = Form::new(model, claims.ages(), horizon)?;
+        let (coefficients, best) = Objective::new(&form, claims, unseen.as_ref()).maximise()?;
         let inverse_information: Vec<f64> = (inverse(&best.information()).ok())
             .filter(|inverse| inverse.iter().all(|entry| entry.abs() < LARGEST_VARIANCE))
             .ok_or(TruncatedError::NoMaximum)?;
         let mut covariance: Vec<f64> = inverse_information.clone();
-        for (weight, score) in unseen.iter().flat_map(|u| survey_scores(&model, &coefficients, u)) {
+        for (weight, score) in unseen.iter().flat_map(|u| survey_scores(&form, &coefficients, u)) {
             add_square(&mut covariance, weight, &times(&inverse_information, &score));
         }
         let describe = |(name, free): Named| Parameter {
@@ -95,19 +95,19 @@ impl ParametricFit {
                 .filter(|se| se.is_finite()),
         };
         let parameters: Vec<Parameter> =
-            model.parameters(&coefficients).into_iter().map(describe).collect();
+            form.parameters(&coefficients).into_iter().map(describe).collect();
         if parameters.iter().any(|parameter| !parameter.estimate.is_finite()) {
             return Err(TruncatedError::NoMaximum);
         }
         let aic: f64 = 2.0 * (parameters.len() as f64 - best.value);
-        let summary = FittedRate { parameters, log_likelihood: best.value, aic };
-        Ok(ParametricFit { summary, model, coefficients, inverse_information, covariance, unseen })
+        let summary = FittedModel { parameters, log_likelihood: best.value, aic };
+        Ok(ParametricFit { summary, form, coefficients, inverse_information, covariance, unseen })
     }
 
     pub(crate) fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
-        let mut at: Expansion = Expansion::zero(self.model.size);
+        let mut at: Expansion = Expansion::zero(self.form.size);
         let estimate = |&age: &f64| {
-            self.model.mcf(&self.coefficients, age, &mut at);
+            self.form.mcf(&self.coefficients, age, &mut at);
             let mut estimate: Estimate = Estimate::new(at.value)?;
             estimate.freedom = Some(f64::INFINITY);
             // The rate of a piece without claims is 0 with an error that is unknown, not 0.
@@ -123,24 +123,24 @@ impl ParametricFit {
     /// Each row's score times the inverse information. In a known population the extra copy takes
     /// the place of an unseen unit of its stratum.
     pub(crate) fn influence(&self, claims: &Claims, age: f64) -> Vec<f64> {
-        let (model, coefficients) = (&self.model, self.coefficients.as_slice());
-        let mut at: Expansion = Expansion::zero(model.size);
-        model.mcf(coefficients, age, &mut at);
+        let (form, coefficients) = (&self.form, self.coefficients.as_slice());
+        let mut at: Expansion = Expansion::zero(form.size);
+        form.mcf(coefficients, age, &mut at);
         let leverage: Vec<f64> = times(&self.inverse_information, &at.gradient);
         let displaced: Option<(&Unseen, Vec<f64>)> = self.unseen.as_ref().map(|unseen| {
             let of_stratum = |stratum: &Stratum| {
-                let given = GivenNoClaim::new(model, coefficients, &unseen.ends.law_of(stratum));
+                let given = GivenNoClaim::new(form, coefficients, &unseen.ends.law_of(stratum));
                 dot(&leverage, &given.mean.gradient)
             };
             (unseen, unseen.ends.strata.iter().map(of_stratum).collect())
         });
-        let mut slopes: Vec<f64> = vec![0.0; model.size];
+        let mut slopes: Vec<f64> = vec![0.0; form.size];
         let of_row = |(row, unit): (usize, Unit<'_>)| {
             slopes.fill(0.0);
             for claim in unit.events() {
-                model.add_log_rate(claim.age, f64::from(claim.count), &mut slopes);
+                form.add_log_rate(claim.age, f64::from(claim.count), &mut slopes);
             }
-            model.mcf(coefficients, unit.windows().last().map_or(0.0, |w| w.end), &mut at);
+            form.mcf(coefficients, unit.windows().last().map_or(0.0, |w| w.end), &mut at);
             let (claimed, watched) = (dot(&leverage, &slopes), dot(&leverage, &at.gradient));
             match &displaced {
                 Some((unseen, means)) => claimed - watched + means[unseen.strata[row] as usize],
@@ -151,28 +151,28 @@ impl ParametricFit {
     }
 
     pub(crate) fn warnings(&self) -> Vec<Warning> {
-        self.model.empty_pieces().map(|piece| Warning::PieceWithoutEvents { piece }).collect()
+        self.form.empty_pieces().map(|piece| Warning::PieceWithoutEvents { piece }).collect()
     }
 }
 
 /// For each distinct limit in a sample of ends: its share over the sample's size, and what it does
 /// to the score (Hu and Lawless 1994, §4.2, by the delta method).
-fn survey_scores(model: &Model, coefficients: &[f64], unseen: &Unseen) -> Vec<(f64, Vec<f64>)> {
+fn survey_scores(form: &Form, coefficients: &[f64], unseen: &Unseen) -> Vec<(f64, Vec<f64>)> {
     let ends: &Ends = &unseen.ends;
     let Some((survey, size)) = ends.sample() else { return Vec::new() };
     let mut scores: Vec<(f64, Vec<f64>)> =
-        survey.atoms().iter().map(|limit| (limit.1 / size, vec![0.0; model.size])).collect();
-    let mut at: Expansion = Expansion::zero(model.size);
+        survey.atoms().iter().map(|limit| (limit.1 / size, vec![0.0; form.size])).collect();
+    let mut at: Expansion = Expansion::zero(form.size);
     for (stratum, &units) in ends.strata.iter().zip(&unseen.counts) {
-        let given: GivenNoClaim = GivenNoClaim::new(model, coefficients, &ends.law_of(stratum));
+        let given: GivenNoClaim = GivenNoClaim::new(form, coefficients, &ends.law_of(stratum));
         let mut add_end = |sum: &mut [f64], end: f64, share: f64| {
-            model.mcf(coefficients, end, &mut at);
+            form.mcf(coefficients, end, &mut at);
             let weight: f64 = units * share * (-at.value - given.log_chance).exp();
             add(sum, -weight, &at.gradient);
             add(sum, weight, &given.mean.gradient);
         };
         let mut known = stratum.known.atoms().iter().peekable();
-        let (mut ended, mut left): (Vec<f64>, f64) = (vec![0.0; model.size], 1.0);
+        let (mut ended, mut left): (Vec<f64>, f64) = (vec![0.0; form.size], 1.0);
         for (&(limit, _), (_, score)) in survey.atoms().iter().zip(&mut scores) {
             while let Some(&(end, share)) = known.next_if(|end| end.0 < limit) {
                 add_end(&mut ended, end, share);

@@ -2,7 +2,7 @@
 
 use wobs_math::linalg::{dot, solve};
 
-use super::model::{Expansion, Model};
+use super::form::{Expansion, Form};
 use crate::claims::Claims;
 use crate::error::TruncatedError;
 use crate::law::{Law, merge_ties};
@@ -20,7 +20,7 @@ const MAX_HALVINGS: usize = 60;
 const MAX_ITERATIONS: usize = 200;
 
 pub(super) struct Objective<'a> {
-    model: &'a Model,
+    form: &'a Form,
     /// The claims' part of the log-likelihood is `constant` plus `slopes` times the coefficients.
     constant: f64,
     slopes: Vec<f64>,
@@ -67,13 +67,13 @@ pub(super) fn add_square(matrix: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 impl GivenNoClaim {
-    pub(super) fn new(model: &Model, coefficients: &[f64], ends: &Law) -> GivenNoClaim {
-        let (mut at, mut mean) = (Expansion::zero(model.size), Expansion::zero(model.size));
+    pub(super) fn new(form: &Form, coefficients: &[f64], ends: &Law) -> GivenNoClaim {
+        let (mut at, mut mean) = (Expansion::zero(form.size), Expansion::zero(form.size));
         let mut covariance: Vec<f64> = mean.hessian.clone();
         // Taking out the first end's value keeps the sum from underflowing.
         let (mut least, mut total): (Option<f64>, f64) = (None, 0.0);
         for &(end, share) in ends.atoms() {
-            model.mcf(coefficients, end, &mut at);
+            form.mcf(coefficients, end, &mut at);
             let weight: f64 = share * (*least.get_or_insert(at.value) - at.value).exp();
             total += weight;
             add(&mut mean.gradient, weight, &at.gradient);
@@ -89,11 +89,11 @@ impl GivenNoClaim {
 }
 
 impl<'a> Objective<'a> {
-    pub(super) fn new(model: &'a Model, claims: &Claims, unseen: Option<&Unseen>) -> Self {
+    pub(super) fn new(form: &'a Form, claims: &Claims, unseen: Option<&Unseen>) -> Self {
         let (counts, _) = claims.totals();
-        let mut slopes: Vec<f64> = vec![0.0; model.size];
+        let mut slopes: Vec<f64> = vec![0.0; form.size];
         let constant: f64 = (claims.ages().iter().zip(&counts[1..]))
-            .map(|(&age, &count)| model.add_log_rate(age, count, &mut slopes))
+            .map(|(&age, &count)| form.add_log_rate(age, count, &mut slopes))
             .sum();
         let closings = claims.sample().timeline().edges.iter().filter(|edge| !edge.opens());
         let mut ends: Vec<(f64, f64)> =
@@ -103,11 +103,11 @@ impl<'a> Objective<'a> {
             let laws = unseen.ends.strata.iter().map(|each| unseen.ends.law_of(each).into_owned());
             unseen.counts.iter().copied().zip(laws).collect()
         });
-        Objective { model, constant, slopes, claims: counts.iter().sum(), ends, unseen }
+        Objective { form, constant, slopes, claims: counts.iter().sum(), ends, unseen }
     }
 
     fn evaluate(&self, coefficients: &[f64]) -> Evaluation {
-        let mut at: Expansion = Expansion::zero(self.model.size);
+        let mut at: Expansion = Expansion::zero(self.form.size);
         let mut sum = Evaluation {
             value: self.constant + dot(&self.slopes, coefficients),
             score: self.slopes.clone(),
@@ -115,7 +115,7 @@ impl<'a> Objective<'a> {
             lost: at.hessian.clone(),
         };
         for &(end, units) in &self.ends {
-            self.model.mcf(coefficients, end, &mut at);
+            self.form.mcf(coefficients, end, &mut at);
             sum.value -= units * at.value;
             let mut watched: f64 = units;
             if self.unseen.is_none() {
@@ -128,7 +128,7 @@ impl<'a> Objective<'a> {
             add(&mut sum.complete, watched, &at.hessian);
         }
         for (units, ends) in self.unseen.iter().flatten().filter(|stratum| stratum.0 > 0.0) {
-            let given: GivenNoClaim = GivenNoClaim::new(self.model, coefficients, ends);
+            let given: GivenNoClaim = GivenNoClaim::new(self.form, coefficients, ends);
             sum.value += units * given.log_chance;
             add(&mut sum.score, -units, &given.mean.gradient);
             add(&mut sum.complete, *units, &given.mean.hessian);
@@ -142,7 +142,7 @@ impl<'a> Objective<'a> {
         let total = |ends: &[(f64, f64)]| ends.iter().map(|(end, units)| end * units).sum::<f64>();
         let unseen = self.unseen.iter().flatten().map(|(units, law)| units * total(law.atoms()));
         let exposure: f64 = total(&self.ends) + unseen.sum::<f64>();
-        let mut coefficients: Vec<f64> = self.model.constant(self.claims / exposure);
+        let mut coefficients: Vec<f64> = self.form.constant(self.claims / exposure);
         let mut here: Evaluation = self.evaluate(&coefficients);
         for _ in 0..MAX_ITERATIONS {
             let newton = solve(&here.information(), &here.score);

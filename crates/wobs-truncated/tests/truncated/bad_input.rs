@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use wobs_data::{Event, FittedMcf, Sample};
 use wobs_truncated::TruncatedError as Fault;
-use wobs_truncated::{Caveat, Ends, Population, Rate, Truncated};
+use wobs_truncated::{Caveat, Ends, Model, Population, Truncated};
 
 use crate::fleet::{config, population_of, sample_of};
 
@@ -19,7 +19,7 @@ fn all_estimators(population: &Population) -> Vec<Truncated> {
     ];
     for population in [None, Some(population.clone())] {
         estimators.push(Truncated::unlinked(population.clone()));
-        let rates = [Rate::Power, Rate::Loglinear, Rate::Constant, Rate::Piecewise(vec![1.5])];
+        let rates = [Model::Power, Model::Loglinear, Model::Hpp, Model::Piecewise(vec![1.5])];
         estimators.extend(rates.map(|rate| Truncated::parametric(rate, population.clone())));
     }
     estimators
@@ -105,14 +105,17 @@ fn a_likelihood_without_a_maximum_is_refused() {
     let singles = sample_of(&[(4.0, &[3.0]), (5.0, &[1.0])]);
     assert_eq!(Truncated::conditional().fit(&singles).unwrap_err(), Fault::NoSecondClaim);
     let fault = |rate, sample: &Sample| Truncated::parametric(rate, None).fit(sample).unwrap_err();
-    assert_eq!(fault(Rate::Constant, &singles), Fault::NoSecondClaim);
-    assert_eq!(fault(Rate::Power, &sample_of(&[(4.0, &[4.0, 4.0])])), Fault::NoMaximum);
-    assert_eq!(fault(Rate::Loglinear, &sample_of(&[(4.0, &[0.0, 0.0])])), Fault::NoMaximum);
-    assert_eq!(fault(Rate::Power, &sample_of(&[(4.0, &[0.0, 1.0])])), Fault::ClaimAtAgeZero);
+    assert_eq!(fault(Model::Hpp, &singles), Fault::NoSecondClaim);
+    assert_eq!(fault(Model::Power, &sample_of(&[(4.0, &[4.0, 4.0])])), Fault::NoMaximum);
+    assert_eq!(fault(Model::Loglinear, &sample_of(&[(4.0, &[0.0, 0.0])])), Fault::NoMaximum);
+    assert_eq!(fault(Model::Power, &sample_of(&[(4.0, &[0.0, 1.0])])), Fault::ClaimAtAgeZero);
     let lone_early = sample_of(&[(1.0, &[1.0]), (9.0, &[3.0, 5.0])]);
-    assert_eq!(fault(Rate::Piecewise(vec![2.0]), &lone_early), Fault::NoMaximum);
+    assert_eq!(fault(Model::Piecewise(vec![2.0]), &lone_early), Fault::NoMaximum);
     for breaks in [vec![0.0], vec![2.0, 1.0], vec![4.0], vec![f64::NAN]] {
-        assert!(matches!(fault(Rate::Piecewise(breaks), &two_claimants()), Fault::BadBreak { .. }));
+        assert!(matches!(
+            fault(Model::Piecewise(breaks), &two_claimants()),
+            Fault::BadBreak { .. }
+        ));
     }
 }
 
@@ -168,7 +171,7 @@ proptest! {
                 assert!(estimate.mcf >= 0.0 && estimate.resolution.is_none_or(|each| each >= 0.0));
             }
             assert!(fit.influence(1.0).iter().flatten().all(|value| value.is_finite()));
-            assert!(fit.rate().is_none_or(|rate| rate.aic.is_finite()));
+            assert!(fit.model().is_none_or(|rate| rate.aic.is_finite()));
         }
     }
 }

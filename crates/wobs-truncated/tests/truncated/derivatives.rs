@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use wobs_data::FittedMcf;
-use wobs_truncated::{Population, Rate, Truncated};
+use wobs_truncated::{Model, Population, Truncated};
 
 use crate::fleet::{DAYS, Fleet, assert_close, config, curve, fleets};
 
@@ -15,9 +15,9 @@ fn with_population(population: &Population) -> Vec<Truncated> {
         Truncated::known_population(population.clone()),
         Truncated::moment(population.clone()),
         Truncated::unlinked(known()),
-        Truncated::parametric(Rate::Power, known()),
-        Truncated::parametric(Rate::Loglinear, known()),
-        Truncated::parametric(Rate::Piecewise(vec![4.0]), known()),
+        Truncated::parametric(Model::Power, known()),
+        Truncated::parametric(Model::Loglinear, known()),
+        Truncated::parametric(Model::Piecewise(vec![4.0]), known()),
     ]
 }
 
@@ -37,7 +37,7 @@ proptest! {
         fleet.strata.iter_mut().for_each(|stratum| stratum.0 = (stratum.0 + 1) * SCALE);
         let mut estimators = with_population(&fleet.population());
         estimators.extend([Truncated::conditional(), Truncated::unlinked(None)]);
-        estimators.push(Truncated::parametric(Rate::Power, None));
+        estimators.push(Truncated::parametric(Model::Power, None));
         let (mut more, mut fewer) = (fleet.clone(), fleet.clone());
         more.claimants[row].copies += 1;
         fewer.claimants[row].copies -= 1;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::f64::consts::LN_2;
 
+use rand::RngExt;
 use wobs_data::{Event, FittedMcf, Sample};
 use wobs_truncated::{Caveat, Ends, Population, Truncated, claimants, looks_truncated};
 
@@ -202,4 +203,23 @@ fn the_test_for_overdispersion_is_standard_normal_only_under_a_poisson_process()
         assert!((moment(2) - 1.0).abs() < 0.28, "{}", moment(2));
         assert!(statistics(1.0, 0)[which] > 5.0);
     }
+}
+
+#[test]
+fn the_error_of_a_sample_of_ends_does_not_pass_for_overdispersion() {
+    let mut squares = [0.0; 2];
+    for seed in 0..200 {
+        let (sample, _) = simulated(1500, 0.01, 0.0, seed);
+        let mut stream = wobs_math::stream(seed, &[1]);
+        let drawn = (1..100).map(|_| f64::from(stream.random_range(1..=300)));
+        let exact = Ends::new(drawn.chain([300.0])).unwrap();
+        for (square, ends) in squares.iter_mut().zip([exact.clone().sampled(None).unwrap(), exact])
+        {
+            let estimator = Truncated::known_population(Population::new(1500, ends).unwrap());
+            let test = estimator.fit(&sample).unwrap().overdispersion().unwrap();
+            *square += test.statistic.powi(2) / 200.0;
+        }
+    }
+    // Four standard errors of a mean square of 200 normal values.
+    assert!((squares[0] - 1.0).abs() < 0.4 && squares[1] > 1.4, "{squares:?}");
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use wobs_data::{FittedMcf, Warning, Window};
 use wobs_math::linalg::{inverse, quadratic_form};
-use wobs_truncated::{Rate, Truncated};
+use wobs_truncated::{Model, Truncated};
 
 use crate::fleet::{
     DAYS, Fleet, assert_close, config, fleets, population_of, sample_of, simulated,
@@ -12,17 +12,17 @@ use crate::fleet::{
 const BREAK: f64 = 4.0;
 
 /// The rate and the MCF.
-fn model(rate: &Rate, p: &[f64], t: f64) -> (f64, f64) {
+fn model(rate: &Model, p: &[f64], t: f64) -> (f64, f64) {
     match rate {
-        Rate::Power => (p[0] / p[1] * (t / p[1]).powf(p[0] - 1.0), (t / p[1]).powf(p[0])),
-        Rate::Loglinear => ((p[0] + p[1] * t).exp(), p[0].exp() * (p[1] * t).exp_m1() / p[1]),
-        Rate::Constant => (p[0], p[0] * t),
+        Model::Power => (p[0] / p[1] * (t / p[1]).powf(p[0] - 1.0), (t / p[1]).powf(p[0])),
+        Model::Loglinear => ((p[0] + p[1] * t).exp(), p[0].exp() * (p[1] * t).exp_m1() / p[1]),
+        Model::Hpp => (p[0], p[0] * t),
         _ if t <= BREAK => (p[0], p[0] * t),
         _ => (p[1], p[0] * BREAK + p[1] * (t - BREAK)),
     }
 }
 
-fn log_likelihood(fleet: &Fleet, rate: &Rate, p: &[f64], is_known: bool) -> f64 {
+fn log_likelihood(fleet: &Fleet, rate: &Model, p: &[f64], is_known: bool) -> f64 {
     let none_by = |day: usize| (-model(rate, p, day as f64).1).exp();
     let mut sum = 0.0;
     for claimant in &fleet.claimants {
@@ -45,7 +45,7 @@ proptest! {
         fleet in fleets(),
         is_known: bool,
         rate in prop::sample::select(
-            vec![Rate::Power, Rate::Loglinear, Rate::Constant, Rate::Piecewise(vec![BREAK])]
+            vec![Model::Power, Model::Loglinear, Model::Hpp, Model::Piecewise(vec![BREAK])]
         ),
     ) {
         let estimator = Truncated::parametric(rate.clone(), is_known.then(|| fleet.population()));
@@ -54,7 +54,7 @@ proptest! {
         let straddles = |days: &[usize]| days.iter().any(|&d| d <= 4) && days.iter().any(|&d| d > 4);
         prop_assume!(fleet.claimants.iter().any(|claimant| straddles(&claimant.days)));
         let fit = fit.unwrap();
-        let parameters = &fit.rate().unwrap().parameters;
+        let parameters = &fit.model().unwrap().parameters;
         let size = parameters.len();
         // Differences are taken in units of each parameter's standard error.
         let step = 1e-4;
@@ -64,7 +64,7 @@ proptest! {
             p
         };
         let value = |moves: &[(usize, f64)]| log_likelihood(&fleet, &rate, &moved(moves), is_known);
-        assert_close(fit.rate().unwrap().log_likelihood, value(&[]), 1e-10);
+        assert_close(fit.model().unwrap().log_likelihood, value(&[]), 1e-10);
         let mut information = Vec::new();
         for i in 0..size {
             assert!(((value(&[(i, 1.0)]) - value(&[(i, -1.0)])) / step).abs() < 1e-4);
@@ -90,9 +90,9 @@ proptest! {
 #[test]
 fn a_piecewise_rate_with_known_ends_is_claims_over_exposure() {
     let sample = sample_of(&[(4.0, &[3.0, 1.0]), (4.0, &[1.0])]);
-    let rate = Rate::Piecewise(vec![1.0, 2.0]);
+    let rate = Model::Piecewise(vec![1.0, 2.0]);
     let fit = Truncated::parametric(rate, Some(population_of(8, &[4.0]))).fit(&sample).unwrap();
-    let parameters = &fit.rate().unwrap().parameters;
+    let parameters = &fit.model().unwrap().parameters;
     assert_close(parameters[0].estimate, 2.0 / 8.0, 1e-12);
     assert_close(parameters[0].se.unwrap(), 2.0_f64.sqrt() / 8.0, 1e-12);
     assert_eq!((parameters[1].estimate, parameters[1].se), (0.0, None));
@@ -104,8 +104,7 @@ fn a_piecewise_rate_with_known_ends_is_claims_over_exposure() {
 #[test]
 fn every_rate_recovers_a_constant_one_under_heavy_truncation() {
     let (sample, population) = simulated(50_000, 0.0005, 0.0, 3);
-    for rate in [Rate::Power, Rate::Loglinear, Rate::Constant, Rate::Piecewise(vec![100.0, 200.0])]
-    {
+    for rate in [Model::Power, Model::Loglinear, Model::Hpp, Model::Piecewise(vec![100.0, 200.0])] {
         for population in [None, Some(population.clone())] {
             let fit = Truncated::parametric(rate.clone(), population).fit(&sample).unwrap();
             let estimate = fit.at(&[250.0])[0].unwrap();

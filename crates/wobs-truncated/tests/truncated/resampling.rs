@@ -2,7 +2,7 @@
 
 use wobs_ci::{Confidence, Method};
 use wobs_data::{FittedMcf, McfEstimator, Replicate, ResamplePlan, Sample, WeightBlock};
-use wobs_truncated::{Ends, Population, Rate, Truncated};
+use wobs_truncated::{Ends, Model, Population, Truncated};
 
 use crate::fleet::{assert_close, simulated};
 
@@ -24,7 +24,7 @@ fn the_number_of_claimants_varies_between_resamples() {
     for estimator in [
         Truncated::known_population(population.clone()),
         Truncated::moment(population.clone()),
-        Truncated::parametric(Rate::Constant, Some(population)),
+        Truncated::parametric(Model::Hpp, Some(population)),
     ] {
         assert_eq!(estimator.unseen_units(&sample), 3000 - sample.unit_count());
         assert_spread_is_the_standard_error(&estimator, &sample);
@@ -88,7 +88,7 @@ fn a_resample_equals_a_fresh_fit() {
         Truncated::conditional(),
         Truncated::known_population(population.clone()),
         Truncated::moment(population.clone()),
-        Truncated::parametric(Rate::Power, Some(population)),
+        Truncated::parametric(Model::Power, Some(population)),
     ] {
         let mut out = [Replicate::default()];
         estimator.prepare(&plan).evaluate(&block, &mut out);

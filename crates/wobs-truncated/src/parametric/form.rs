@@ -3,32 +3,12 @@
 //! In those coefficients likelihood (1) is concave. Ages are divided by the horizon, so that the
 //! coefficients do not depend on the unit of age.
 
-use serde::Serialize;
 use wobs_data::Window;
 use wobs_data::engine::is_after;
+use wobs_nhpp::Model;
+use wobs_nhpp::engine::{Family, MAX_BREAKS};
 
 use crate::error::TruncatedError;
-
-/// Below this size of exponent the closed forms of ∫ uʳ exp(xu) du cancel, and a series is used.
-const SERIES_BELOW: f64 = 0.25;
-/// 0.25¹³ / 13! is below rounding.
-const SERIES_TERMS: u32 = 13;
-
-/// A form for the rate of claims.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Rate {
-    /// The MCF is (t / `eta`)^`beta`.
-    Power,
-    /// The rate is exp(`gamma0` + `gamma1` t).
-    Loglinear,
-    /// The rate is `rate` at all ages.
-    Constant,
-    /// The rate is constant between these ages, and a piece includes its right end (Hu and Lawless
-    /// 1994, appendix C).
-    Piecewise(Vec<f64>),
-}
 
 /// A value with its gradient and its Hessian, by rows.
 #[derive(Clone, Debug)]
@@ -44,10 +24,10 @@ impl Expansion {
     }
 }
 
-/// A [`Rate`] made ready for one set of claims.
+/// A [`Model`] made ready for one set of claims.
 #[derive(Clone, Debug)]
-pub(super) struct Model {
-    rate: Rate,
+pub(super) struct Form {
+    model: Model,
     horizon: f64,
     /// For a constant or piecewise rate: every piece, and its coefficient if it holds a claim.
     pieces: Vec<(Window, Option<usize>)>,
@@ -57,36 +37,39 @@ pub(super) struct Model {
 /// A parameter's name, and its value with its gradient in the coefficients unless it is fixed at 0.
 pub(super) type Named = (String, Option<(f64, Vec<f64>)>);
 
-impl Model {
+impl Form {
     /// `ages` are the distinct claim ages, in order.
-    pub(super) fn new(rate: &Rate, ages: &[f64], horizon: f64) -> Result<Model, TruncatedError> {
-        let mut model = Model { rate: rate.clone(), horizon, pieces: Vec::new(), size: 2 };
-        let breaks: &[f64] = match rate {
-            Rate::Power if ages[0] == 0.0 => return Err(TruncatedError::ClaimAtAgeZero),
-            Rate::Power | Rate::Loglinear => return Ok(model),
-            Rate::Constant => &[],
-            Rate::Piecewise(breaks) => breaks,
+    pub(super) fn new(model: &Model, ages: &[f64], horizon: f64) -> Result<Form, TruncatedError> {
+        let mut form = Form { model: model.clone(), horizon, pieces: Vec::new(), size: 2 };
+        let breaks: &[f64] = match model {
+            Model::Power if ages[0] == 0.0 => return Err(TruncatedError::ClaimAtAgeZero),
+            Model::Power | Model::Loglinear => return Ok(form),
+            Model::Piecewise(breaks) => breaks,
+            _ => &[],
         };
+        if breaks.len() > MAX_BREAKS {
+            return Err(TruncatedError::TooManyBreaks { count: breaks.len(), limit: MAX_BREAKS });
+        }
         let (mut start, mut counted): (f64, usize) = (0.0, 0);
-        model.size = 0;
+        form.size = 0;
         for (index, &end) in breaks.iter().chain([&f64::INFINITY]).enumerate() {
             if index < breaks.len() && !(is_after(end, start) && is_after(horizon, end)) {
                 return Err(TruncatedError::BadBreak { age: end, horizon });
             }
             let through: usize = ages.partition_point(|&age| !is_after(age, end));
-            model.pieces.push((Window::new(start, end), (through > counted).then_some(model.size)));
-            model.size += usize::from(through > counted);
+            form.pieces.push((Window::new(start, end), (through > counted).then_some(form.size)));
+            form.size += usize::from(through > counted);
             (start, counted) = (end, through);
         }
-        Ok(model)
+        Ok(form)
     }
 
     /// The coefficients of a constant rate.
     pub(super) fn constant(&self, rate: f64) -> Vec<f64> {
         let level: f64 = (rate * self.horizon).ln();
-        match self.rate {
-            Rate::Power => vec![level, 1.0],
-            Rate::Loglinear => vec![level, 0.0],
+        match self.model {
+            Model::Power => vec![level, 1.0],
+            Model::Loglinear => vec![level, 0.0],
             _ => vec![level; self.size],
         }
     }
@@ -94,9 +77,9 @@ impl Model {
     /// Adds `weight` times the logarithm of the rate at a claim's age: to `slopes` the factor of each
     /// coefficient, and to the result the part that has none.
     pub(super) fn add_log_rate(&self, age: f64, weight: f64, slopes: &mut [f64]) -> f64 {
-        let (term, free): (f64, f64) = match self.rate {
-            Rate::Power => ((age / self.horizon).ln(), age),
-            Rate::Loglinear => (age / self.horizon, self.horizon),
+        let (term, free): (f64, f64) = match self.model {
+            Model::Power => ((age / self.horizon).ln(), age),
+            Model::Loglinear => (age / self.horizon, self.horizon),
             _ => {
                 let piece: usize = self.pieces.partition_point(|piece| is_after(age, piece.0.end));
                 if let Some(coefficient) = self.pieces[piece].1 {
@@ -110,20 +93,20 @@ impl Model {
         -weight * free.ln()
     }
 
-    /// Writes the MCF at `age` into an expansion that is new or that only this model has written.
+    /// Writes the MCF at `age` into an expansion that is new or that only this form has written.
     /// The value is NaN outside the coefficients' range.
     pub(super) fn mcf(&self, coefficients: &[f64], age: f64, out: &mut Expansion) {
         let scaled: f64 = age / self.horizon;
-        let [value, first, second]: [f64; 3] = match (&self.rate, coefficients) {
-            (Rate::Power, _) if age == 0.0 => [0.0; 3],
-            (Rate::Power, &[level, beta]) => {
+        let [value, first, second]: [f64; 3] = match (&self.model, coefficients) {
+            (Model::Power, _) if age == 0.0 => [0.0; 3],
+            (Model::Power, &[level, beta]) => {
                 let (log, inverse): (f64, f64) = (scaled.ln(), 1.0 / beta);
                 let value: f64 =
                     if beta > 0.0 { (level + beta * log).exp() * inverse } else { f64::NAN };
                 let slope: f64 = log - inverse;
                 [value, value * slope, value * (slope * slope + inverse * inverse)]
             }
-            (Rate::Loglinear, &[level, slope]) => {
+            (Model::Loglinear, &[level, slope]) => {
                 let ([zeroth, first, second], base) =
                     (moments(slope * scaled), level.exp() * scaled);
                 [base * zeroth, base * scaled * first, base * scaled * scaled * second]
@@ -157,14 +140,14 @@ impl Model {
         let named = |name: &str, value: f64, gradient: [f64; 2]| {
             (name.to_owned(), Some((value, gradient.to_vec())))
         };
-        match (&self.rate, coefficients) {
-            (Rate::Power, &[level, beta]) => {
+        match (&self.model, coefficients) {
+            (Model::Power, &[level, beta]) => {
                 let log_ratio: f64 = (level - beta.ln()) / beta;
                 let eta: f64 = self.horizon * (-log_ratio).exp();
                 let gradient: [f64; 2] = [-eta / beta, eta * (log_ratio + 1.0 / beta) / beta];
                 vec![named("beta", beta, [0.0, 1.0]), named("eta", eta, gradient)]
             }
-            (Rate::Loglinear, &[level, slope]) => vec![
+            (Model::Loglinear, &[level, slope]) => vec![
                 named("gamma0", level - self.horizon.ln(), [1.0, 0.0]),
                 named("gamma1", slope / self.horizon, [0.0, 1.0 / self.horizon]),
             ],
@@ -174,8 +157,8 @@ impl Model {
                     gradient[index] = coefficients[index].exp() / self.horizon;
                     (gradient[index], gradient)
                 };
-                let name = |number: usize| match self.rate {
-                    Rate::Constant => "rate".to_owned(),
+                let name = |number: usize| match self.model {
+                    Model::Hpp => "rate".to_owned(),
                     _ => format!("rate{}", number + 1),
                 };
                 let pieces = self.pieces.iter().enumerate();
@@ -187,16 +170,7 @@ impl Model {
 
 /// The integrals of exp(xu), u exp(xu) and u² exp(xu) over u from 0 to 1.
 fn moments(x: f64) -> [f64; 3] {
-    if x.abs() < SERIES_BELOW {
-        let (mut sums, mut term): ([f64; 3], f64) = ([0.0; 3], 1.0);
-        for power in (1..=SERIES_TERMS).map(f64::from) {
-            sums = [0, 1, 2].map(|r| sums[r] + term / (power + r as f64));
-            term *= x / power;
-        }
-        return sums;
-    }
-    let top: f64 = x.exp();
-    let zeroth: f64 = (top - 1.0) / x;
-    let first: f64 = (top - zeroth) / x;
-    [zeroth, first, (top - 2.0 * first) / x]
+    let integrals = Family::Loglinear { centre: 0.0, span: 1.0 }.integrals(x);
+    let (top, bottom): ([f64; 3], [f64; 3]) = (integrals.at(1.0), integrals.at(0.0));
+    [0, 1, 2].map(|order| top[order] - bottom[order])
 }
