@@ -43,6 +43,10 @@ impl Axis {
     pub fn fixed(value: f64) -> Axis {
         Axis { start: value, lower: value, upper: value, reach: 0.0 }
     }
+
+    fn bound(&self, direction: f64) -> f64 {
+        if direction > 0.0 { self.upper } else { self.lower }
+    }
 }
 
 /// A log likelihood with its gradient and minus its Hessian.
@@ -114,10 +118,13 @@ pub fn maximise(
             })
             .collect();
         let (gain, longest) = (dot(&change, &at.gradient), greatest(&moves));
-        let fail = |otherwise: Stall| match above(&distances, FAR) {
-            far if far.is_empty() => otherwise,
-            far => Stall::Ridge(far),
+        // What heads for a bound is not on its way to infinity.
+        let unbounded = |sizes: &[f64], toward: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            let size = |k: usize| if axes[k].bound(toward(k)).is_finite() { 0.0 } else { sizes[k] };
+            (0..axes.len()).map(size).collect()
         };
+        let far: Vec<usize> = above(&unbounded(&distances, &|k| point[k] - axes[k].start), FAR);
+        let fail = |otherwise: Stall| if far.is_empty() { otherwise } else { Stall::Ridge(far) };
         match flat {
             None if gain < CONVERGED_GAIN && longest < CONVERGED_MOVE => {
                 return Ok(Maximum { point, at, free, iterations });
@@ -125,18 +132,18 @@ pub fn maximise(
             Some(parameter) if gain < CONVERGED_GAIN => return Err(fail(Stall::Flat(parameter))),
             _ => {}
         }
-        let is_ridge: bool = gain < RIDGE_GAIN && longest > RIDGE_MOVE.max(last_move / 2.0);
-        on_ridge = if is_ridge { on_ridge + 1 } else { 0 };
+        let escapes: Vec<f64> = unbounded(&moves, &|k| change[k]);
+        let escape: f64 = greatest(&escapes);
+        let is_ridge: bool = gain < RIDGE_GAIN && escape > RIDGE_MOVE.max(last_move / 2.0);
+        (on_ridge, last_move) = (if is_ridge { on_ridge + 1 } else { 0 }, escape);
         if on_ridge == RIDGE_STEPS {
-            return Err(Stall::Ridge(above(&moves, longest / 10.0)));
+            return Err(Stall::Ridge(above(&escapes, escape / 10.0)));
         }
-        last_move = longest;
 
         let mut length: f64 = ((FIRST_MOVE + 2.0 * greatest(&distances)) / longest).min(1.0);
         for &k in free.iter().filter(|&&k| change[k] != 0.0) {
-            let bound: f64 = if change[k] > 0.0 { axes[k].upper } else { axes[k].lower };
             // A hair too far, so that the clamp lands on the bound exactly.
-            length = length.min((bound - point[k]) / change[k] * (1.0 + 1e-9));
+            length = length.min((axes[k].bound(change[k]) - point[k]) / change[k] * (1.0 + 1e-9));
         }
         let tries: usize = if iterations < max_iterations { MAX_HALVINGS } else { 0 };
         let next: Option<(Vec<f64>, Evaluation)> = (0..tries).find_map(|halvings| {

@@ -7,7 +7,7 @@ use super::parametric::Parametric;
 use super::predictor::{CURVED_REACH, Predictor};
 use super::risk_sets::RiskSets;
 use super::semiparametric::Semiparametric;
-use super::spells::Spells;
+use super::spells::{Spell, Spells};
 use super::sweep::Events;
 use crate::error::RegressionError;
 use crate::histories::Table;
@@ -185,24 +185,22 @@ impl<'a> Problem<'a> {
         // The edge can be a peak while a higher one lies inside, since frailty and an event effect
         // explain the same clustering. So the search starts well inside, at ξ = 1.
         let (copies, last) = (&self.table.copies, self.frailty_axis());
-        let of_spell =
-            |spell: &super::spells::Spell| copies[spell.unit as usize] * f64::from(spell.events);
+        let of_spell = |spell: &Spell| copies[spell.unit as usize] * f64::from(spell.events);
         let mean_count: f64 =
             self.predictor.spells.iter().map(of_spell).sum::<f64>() / copies.iter().sum::<f64>();
         let mut axes: Vec<Axis> = self.axes.clone();
         let lower: f64 = (LEAST_EXCESS / mean_count.max(1.0)).ln();
         axes[last] = Axis { lower, ..Axis::free(0.0, CURVED_REACH) };
         let without: Option<f64> = Some(plain.value());
-        match self.search(axes, Some(&plain)) {
-            Ok(frail)
-                if frail.value() > plain.value() + LEAST_GAIN
-                    && frail.maximum.free.contains(&last) =>
-            {
-                Ok((frail, without))
+        let frail: Solution = match self.search(axes, Some(&plain)) {
+            // Just short of the edge, the curvature in ξ can drown in rounding.
+            Err(RegressionError::Flat { parameter }) if parameter == self.name(last) => {
+                return Ok((plain, without));
             }
-            Ok(_) => Ok((plain, without)),
-            Err(error) => Err(error),
-        }
+            frail => frail?,
+        };
+        let is_better: bool = frail.value() > plain.value() + LEAST_GAIN;
+        Ok((if is_better && frail.maximum.free.contains(&last) { frail } else { plain }, without))
     }
 
     /// The highest peak over all degrees of repair, if the degree is estimated.
@@ -215,28 +213,26 @@ impl<'a> Problem<'a> {
         if !self.options.repair.is_estimated() {
             return self.climb(copies, axes, from);
         }
-        let mut at_degree = |value: f64| {
+        let mut grid: Vec<Solution> = Vec::new();
+        for value in DEGREES {
             axes[degree] = Axis::fixed(value.ln());
-            self.climb(copies, axes.clone(), from)
-        };
-        let perfect: Result<Solution, RegressionError> = at_degree(0.0);
-        let grid = DEGREES.into_iter().filter_map(|value| at_degree(value).ok());
-        let Some(best) = grid.max_by(|a, b| a.value().total_cmp(&b.value())) else {
-            return perfect;
-        };
-        let start: f64 = best.maximum.point[degree];
-        axes[degree] = Axis { start, lower: LEAST_DEGREE.ln(), upper: 0.0, reach: CURVED_REACH };
-        match (self.climb(copies, axes, Some(&best)), perfect) {
-            (Ok(inside), Ok(perfect)) if inside.value() <= perfect.value() + LEAST_GAIN => {
-                Ok(perfect)
-            }
-            // Toward a peak at 0, the logarithm of the degree runs along a ridge.
-            (Err(RegressionError::Infinite { parameters }), Ok(perfect))
-                if parameters == ["degree"] && best.value() <= perfect.value() + LEAST_GAIN =>
-            {
-                Ok(perfect)
-            }
-            (inside, _) => inside,
+            grid.extend(self.climb(copies, axes.clone(), from.or(grid.last())).ok());
         }
+        axes[degree] = Axis::fixed(f64::NEG_INFINITY);
+        let perfect = self.climb(copies, axes.clone(), from.or(grid.last()));
+        grid.sort_by(|a, b| a.value().total_cmp(&b.value()));
+        let (Some(worst), Some(best)) = (grid.first(), grid.last()) else { return perfect };
+        if grid.len() == DEGREES.len() && best.value() <= worst.value() + LEAST_GAIN {
+            return Err(self.explain(Stall::Flat(degree)));
+        }
+        let (start, lower) = (best.maximum.point[degree], LEAST_DEGREE.ln());
+        axes[degree] = Axis { start, lower, upper: 0.0, reach: CURVED_REACH };
+        let inside = self.climb(copies, axes, Some(best));
+        let reached: &Solution = inside.as_ref().unwrap_or(best);
+        let is_as_good = |edge: &Solution| reached.value() <= edge.value() + LEAST_GAIN;
+        if reached.maximum.point[degree] == lower || perfect.as_ref().is_ok_and(is_as_good) {
+            return perfect;
+        }
+        inside
     }
 }

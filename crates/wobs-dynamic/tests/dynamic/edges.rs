@@ -90,3 +90,26 @@ fn a_wild_value_or_a_strong_effect_is_not_mistaken_for_infinity() {
     let fit = Regression::new(Model::Dynamic).covariates(["x"]).fit(&data).unwrap();
     assert_close(&estimates(&fit), &[1e9_f64.ln()], 1e-7);
 }
+
+/// Counts of 0 and 2 vary exactly as Poisson counts do, so the slope at the edge is 0.
+#[test]
+fn counts_with_the_poisson_variance_show_no_frailty() {
+    let rows = [
+        row(0, 0.0, 1.0, 1, &[]),
+        row(0, 1.0, 2.0, 1, &[]),
+        row(0, 2.0, 3.0, 0, &[]),
+        row(1, 0.0, 3.0, 0, &[]),
+    ];
+    for baseline in [Baseline::Nonparametric, Baseline::Weibull] {
+        let fit = weibull().baseline(baseline).frailty(true).fit(&histories(&rows, &[])).unwrap();
+        assert!(fit.warnings.contains(&RegressionWarning::NoFrailty), "{fit:?}");
+    }
+}
+
+#[test]
+fn a_degree_needs_time_at_risk_after_a_repair() {
+    let first_events = from_gaps(&[&[1.0], &[2.0], &[4.0]], 0.0);
+    let error =
+        weibull().repair(Repair::KijimaI(Degree::Estimated)).fit(&first_events).unwrap_err();
+    assert_eq!(error, RegressionError::Flat { parameter: "degree".into() });
+}
