@@ -1,8 +1,54 @@
-//! Being written.
+//! The tables of Peña (2006), and a study of how well the fits recover known parameters.
 
+mod data;
+mod recovery;
+mod tables;
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+
+/// Data sets for each model of the recovery study: a coverage then has an error of 0.7%.
+const DATASETS: u64 = 1000;
+const QUICK_DATASETS: u64 = 10;
+
+/// Fit Tables 1 and 2 of Peña (2006) and show them beside the printed values
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The loader data of Table 1: a CSV log with the columns unit, time, event, x1 and x2
+    #[arg(value_name = "LOADERS")]
+    loaders: Option<PathBuf>,
+    /// Also simulate from each model and report the bias and the coverage of its fits
+    #[arg(long)]
+    recovery: bool,
+    /// Data sets for each model of that study [default: 1000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..))]
+    #[arg(requires = "recovery")]
+    datasets: Option<u64>,
+    /// Use 10 data sets
+    #[arg(long, conflicts_with = "datasets")]
+    quick: bool,
+    /// Seed of that study
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Where to write dynamic.md and dynamic-recovery.md
+    #[arg(long, value_name = "DIR", default_value = "target/studies")]
+    out: PathBuf,
+}
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not in this build")
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let publish = |name: &str, page: String| {
+        print!("{page}");
+        let path: PathBuf = args.out.join(name);
+        let written = std::fs::create_dir_all(&args.out).and_then(|()| std::fs::write(&path, page));
+        written.with_context(|| format!("cannot write {}", path.display()))
+    };
+    publish("dynamic.md", tables::page(args.loaders.as_deref())?)?;
+    if args.recovery {
+        let datasets: u64 =
+            args.datasets.unwrap_or(if args.quick { QUICK_DATASETS } else { DATASETS });
+        println!();
+        publish("dynamic-recovery.md", recovery::page(datasets, args.seed)?)?;
+    }
+    Ok(())
 }
