@@ -8,12 +8,13 @@ use super::problem::{Problem, Solution};
 use crate::error::RegressionError;
 use crate::warning::RegressionWarning;
 
-/// The work is units times rows. This much takes about ten minutes of one core without frailty.
+/// The work is units times rows. This much takes minutes without frailty.
 const MAX_WORK: f64 = 2e9;
 
 /// Refuses a jackknife that would not end in reasonable time.
 pub fn check_size(problem: &Problem<'_>) -> Result<(), RegressionError> {
-    let work: f64 = problem.table.copies.len() as f64 * problem.predictor.spells.len() as f64;
+    let rows: usize = problem.table.rows.len().max(problem.predictor.spells.len());
+    let work: f64 = problem.table.copies.len() as f64 * rows as f64;
     RegressionError::limit("units times rows in a jackknife", work, MAX_WORK)
 }
 

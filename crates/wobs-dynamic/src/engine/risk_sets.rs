@@ -6,7 +6,7 @@ use rayon::slice::ParallelSliceMut;
 use wobs_data::Window;
 use wobs_data::engine::is_after;
 
-use super::spells::{Ages, Spell};
+use super::spells::{Ages, Spell, Spells};
 use super::sums::{Compensated, tabulate};
 
 /// The slots of one baseline, and the ages at which it was watched.
@@ -19,11 +19,19 @@ pub struct Stratum {
     pub unwatched: Vec<Window>,
 }
 
-/// The slots `enter..exit`. A spell's events are in the last.
+/// The slots `enter..exit`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reach {
     pub enter: u32,
     pub exit: u32,
+}
+
+/// The events of one spell in one slot.
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    pub spell: u32,
+    pub slot: u32,
+    pub count: u32,
 }
 
 pub struct RiskSets {
@@ -32,6 +40,7 @@ pub struct RiskSets {
     pub strata: Vec<Stratum>,
     /// For each spell.
     pub reaches: Vec<Reach>,
+    pub hits: Vec<Hit>,
     pub slack: f64,
 }
 
@@ -50,7 +59,49 @@ struct End {
 }
 
 impl RiskSets {
-    pub fn new(spells: &[Spell], ages: &Ages, is_stratified: bool) -> RiskSets {
+    /// Also joins each run of spells that have one rate, which rows with `same_covariates` do. A
+    /// unit's history is often a single run, however many events it holds.
+    pub fn new(
+        spells: &mut Spells,
+        is_stratified: bool,
+        same_covariates: impl Fn(usize, usize) -> bool,
+    ) -> RiskSets {
+        let mut sets: RiskSets = RiskSets::locate(&spells.list, &spells.ages, is_stratified);
+        let (Spells { list, ages, .. }, RiskSets { reaches, hits, .. }) = (spells, &mut sets);
+        hits.reserve_exact(list.iter().filter(|spell| spell.events > 0).count());
+        let mut last: usize = 0;
+        for index in 0..list.len() {
+            let (spell, reach, run) = (list[index], reaches[index], list[last]);
+            let carries_on: bool = index > 0
+                && (run.unit, run.earlier) == (spell.unit, spell.earlier)
+                && (ages.to[last], reaches[last].exit) == (ages.from[index], reach.enter)
+                && same_covariates(run.row as usize, spell.row as usize);
+            if let Some(events) = run.events.checked_add(spell.events).filter(|_| carries_on) {
+                (list[last].events, reaches[last].exit) = (events, reach.exit);
+            } else {
+                last += usize::from(index > 0);
+                (list[last], reaches[last], ages.from[last]) = (spell, reach, ages.from[index]);
+                ages.is_closed[last] = ages.is_closed[index];
+            }
+            ages.to[last] = ages.to[index];
+            if spell.events > 0 {
+                hits.push(Hit { spell: last as u32, slot: reach.exit - 1, count: spell.events });
+            }
+        }
+        fn keep<T>(values: &mut Vec<T>, count: usize) {
+            values.truncate(count);
+            values.shrink_to_fit();
+        }
+        keep(list, last + 1);
+        keep(reaches, last + 1);
+        keep(&mut ages.from, last + 1);
+        keep(&mut ages.to, last + 1);
+        keep(&mut ages.is_closed, last + 1);
+        sets
+    }
+
+    /// The slots, and each spell's reach.
+    fn locate(spells: &[Spell], ages: &Ages, is_stratified: bool) -> RiskSets {
         let stratum_of = |spell: usize| if is_stratified { spells[spell].earlier } else { 0 };
         let mut ends: Vec<End> = tabulate(spells.len(), |spell| End {
             stratum: stratum_of(spell),
@@ -64,6 +115,7 @@ impl RiskSets {
             ages: Vec::new(),
             strata: Vec::new(),
             reaches: vec![Reach::default(); spells.len()],
+            hits: Vec::new(),
             slack: ages.slack,
         };
         for ends in ends.chunk_by(|a, b| a.stratum == b.stratum) {

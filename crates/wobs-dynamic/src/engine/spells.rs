@@ -20,7 +20,7 @@ pub struct Spell {
     pub row: u32,
     /// The number of earlier events, which is also the stratum of a stratified model.
     pub earlier: u32,
-    /// The events at its end.
+    /// The events at its end; or, once the risk sets have joined spells, all that it holds.
     pub events: u32,
 }
 
@@ -118,16 +118,13 @@ impl Spells {
 
     /// The spells of WLW: a unit is at risk of each event that it has not had yet.
     fn marginal(self, table: &Table, options: &Regression) -> Result<Spells, RegressionError> {
-        let columns: Vec<&Column> =
-            options.covariates.iter().map(|c| table.column(&c.name)).collect::<Result<_, _>>()?;
+        let same_covariates = same_covariates(table, options)?;
         // A row that carries on the one before, with the same covariates, only lengthens its spells.
         let carries_on = |index: usize| {
             let (last, spell) = (self.list[index - 1], self.list[index]);
             last.unit == spell.unit
                 && self.ages.to[index - 1] == self.ages.from[index]
-                && columns
-                    .iter()
-                    .all(|column| column.is_same(last.row as usize, spell.row as usize))
+                && same_covariates(last.row as usize, spell.row as usize)
         };
         let mut starts: Vec<usize> =
             (0..self.list.len()).filter(|&index| index == 0 || !carries_on(index)).collect();
@@ -157,4 +154,14 @@ impl Spells {
         }
         Ok(Spells { most_events: self.most_events, warnings: self.warnings, ..marginal })
     }
+}
+
+/// The test of whether two rows have the same covariates.
+pub fn same_covariates<'a>(
+    table: &'a Table,
+    options: &Regression,
+) -> Result<impl Fn(usize, usize) -> bool + use<'a>, RegressionError> {
+    let columns: Vec<&Column> =
+        options.covariates.iter().map(|c| table.column(&c.name)).collect::<Result<_, _>>()?;
+    Ok(move |row: usize, other: usize| columns.iter().all(|column| column.is_same(row, other)))
 }

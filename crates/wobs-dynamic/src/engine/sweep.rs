@@ -7,7 +7,7 @@
 //! At a slot with d events, let S be the sum of the rates at risk and T that of the spells with an
 //! event there. Breslow's denominator is S, d times; Efron's are S − fT for f = 0, 1/d, 2/d, ….
 
-use super::risk_sets::RiskSets;
+use super::risk_sets::{Hit, RiskSets};
 use super::spells::Spell;
 use super::sums::{over_counts, tabulate, total};
 use crate::options::Ties;
@@ -29,21 +29,19 @@ pub struct Events<'a> {
 
 impl<'a> Events<'a> {
     pub fn new(sets: &'a RiskSets, spells: &'a [Spell], copies: &'a [f64], ties: Ties) -> Self {
-        let with_events = || (0..spells.len()).filter(|&spell| spells[spell].events > 0);
-        let slot_of = |spell: usize| sets.reaches[spell].exit as usize - 1;
         let mut counts: Vec<f64> = vec![0.0; sets.ages.len()];
-        for spell in with_events() {
-            let Spell { unit, events, .. } = spells[spell];
-            counts[slot_of(spell)] += copies[unit as usize] * f64::from(events);
+        for &Hit { spell, slot, count } in &sets.hits {
+            counts[slot as usize] +=
+                copies[spells[spell as usize].unit as usize] * f64::from(count);
         }
         let (mut tied_slots, mut tied_spells) = (Vec::new(), Vec::new());
-        if ties == Ties::Efron {
+        if ties == Ties::Efron && counts.iter().any(|&count| count > 1.0) {
             let mut positions: Vec<u32> = vec![u32::MAX; counts.len()];
             for slot in (0..counts.len()).filter(|&slot| counts[slot] > 1.0) {
                 positions[slot] = tied_slots.len() as u32;
                 tied_slots.push(slot as u32);
             }
-            let all = with_events().map(|spell| (spell as u32, positions[slot_of(spell)]));
+            let all = sets.hits.iter().map(|hit| (hit.spell, positions[hit.slot as usize]));
             tied_spells.extend(all.filter(|&(_, tie)| tie != u32::MAX));
         }
         Events { sets, spells, copies, counts, tied_slots, tied_spells }
@@ -82,6 +80,8 @@ pub struct Sums {
 /// The sums over a tied slot's denominators D that hold f.
 #[derive(Clone, Copy, Default)]
 struct Tie {
+    /// d/S
+    breslow: f64,
     /// Σ f/D
     relief: f64,
     /// Σ f/D²
@@ -140,7 +140,7 @@ impl<'a> Sweep<'a> {
         for ((&slot, tie), tied) in events.tied_slots.iter().zip(&mut ties).zip(tied) {
             let slot: usize = slot as usize;
             let (count, whole) = (counts[slot], at_risk[slot]);
-            (jumps[slot], squares[slot]) = (0.0, 0.0);
+            (tie.breslow, jumps[slot], squares[slot]) = (jumps[slot], 0.0, 0.0);
             // From the least denominator up, since that is where the terms change fastest.
             over_counts(count, |step, weight| {
                 let staying: f64 = (step + 1.0) / count;
@@ -179,9 +179,11 @@ impl<'a> Sweep<'a> {
 
     /// d/S for each slot, whatever the treatment of ties.
     pub fn breslow_jumps(&self) -> Vec<f64> {
-        let sizes: Vec<f64> = self.sums(|_| 1.0).at_risk;
-        let jump = |(&count, size): (&f64, f64)| if count > 0.0 { count / size } else { 0.0 };
-        self.events.counts.iter().zip(sizes).map(jump).collect()
+        let mut jumps: Vec<f64> = self.jumps.clone();
+        for (&slot, tie) in self.events.tied_slots.iter().zip(&self.ties) {
+            jumps[slot as usize] = tie.breslow;
+        }
+        jumps
     }
 
     /// Minus the second derivative along two directions of the log rates, each with its sums.
@@ -224,7 +226,7 @@ impl<'a> Sweep<'a> {
     /// Each unit's share of the derivative along `direction`, its part in the risk sets included
     /// (Lin and Wei 1989).
     pub fn unit_scores(&self, direction: &[f64]) -> Vec<f64> {
-        let Events { sets, counts, tied_slots, .. } = self.events;
+        let Events { sets, spells, copies, counts, tied_slots, .. } = self.events;
         let sums: Sums = self.sums(|spell| direction[spell]);
         let response: Vec<f64> = self.response(|spell| direction[spell], &sums);
         let mut means: Vec<f64> = sums.at_risk;
@@ -234,12 +236,12 @@ impl<'a> Sweep<'a> {
         for (tie, &slot) in tied_slots.iter().enumerate() {
             means[slot as usize] -= self.ties[tie].relief * sums.tied[tie] / counts[slot as usize];
         }
-        self.events.by_unit(|spell| match self.events.observed(spell) {
-            0.0 => -response[spell],
-            observed => {
-                let mean: f64 = means[sets.reaches[spell].exit as usize - 1];
-                observed * (direction[spell] - mean) - response[spell]
-            }
-        })
+        let mut scores: Vec<f64> = self.events.by_unit(|spell| -response[spell]);
+        for &Hit { spell, slot, count } in &sets.hits {
+            let unit: usize = spells[spell as usize].unit as usize;
+            let excess: f64 = direction[spell as usize] - means[slot as usize];
+            scores[unit] += copies[unit] * f64::from(count) * excess;
+        }
+        scores
     }
 }
