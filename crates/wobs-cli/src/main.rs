@@ -2,15 +2,46 @@
 
 mod commands;
 mod failure;
+mod input;
+mod options;
+mod output;
+mod progress;
+mod report;
 
-#[derive(clap::Parser)]
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::failure::Failure;
+
+/// Mean cumulative functions of recurrent events that were observed in windows.
+#[derive(Parser)]
+#[command(name = "wobs", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+
+    /// Threads to use; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
 }
 
-fn main() {
-    if let Err(failure) = <Cli as clap::Parser>::parse().command.run() {
-        eprintln!("{}", failure.0);
+const EXAMPLES: &str = "\
+Examples:
+  wobs check fleet.csv    See how a file is read, and what is wrong with it
+  wobs mcf fleet.csv      Estimate the mean number of events per unit, by age
+  wobs fit fleet.csv      Fit a Poisson process
+
+Exit status: 0 done, 1 the data or the fit failed, 2 wrong usage.";
+
+fn run(cli: Cli) -> Result<(), Failure> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
+    cli.command.run()
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -63,8 +63,16 @@ impl SampleBuilder {
     }
 
     /// Names the row of the source, counted from 1, that what follows comes from.
+    #[inline]
     pub fn source_row(&mut self, row: u32) -> &mut Self {
         self.row = row;
+        self
+    }
+
+    /// Makes room for this many more windows and events, which saves time and memory on large data.
+    pub fn reserve(&mut self, windows: usize, events: usize) -> &mut Self {
+        // Only a hint: if there is no such room, the lists grow as they are filled.
+        let _ = (self.windows.try_reserve(windows), self.events.try_reserve(events));
         self
     }
 
@@ -87,6 +95,7 @@ impl SampleBuilder {
     }
 
     /// Adds a window in which the unit was watched.
+    #[inline]
     pub fn window(&mut self, unit: UnitId, start: f64, end: f64) -> &mut Self {
         if !(is_age(start) && is_age(end)) {
             self.fault(FaultKind::BadAge, Some(unit), || format!("a window from {start} to {end}"));

@@ -1,1 +1,80 @@
-//! Readers.
+//! Reads recurrence data from the files that people have, and writes result tables.
+//!
+//! [`read`] takes delimited or aligned text in any encoding, gzip, xlsx, Parquet and Arrow. It finds
+//! the layout and the columns by itself, and where a file can be read in two ways it stops and names
+//! the option that settles it.
+//!
+//! # Read a workshop's export
+//!
+//! ```
+//! use wobs_io::{ReadOptions, Source};
+//!
+//! let export = "Repairs, spring 2024
+//!
+//! VIN;Sold;Date;Event;Cost
+//! 007;15.01.2024;04.02.2024;Clutch;1.250,50
+//! 007;15.01.2024;14.04.2024;End;
+//! 7;01.03.2024;14.04.2024;End;
+//! ";
+//! let mut options = ReadOptions::default();
+//! options.origin = Some("sold".into());
+//! options.cost = true;
+//! let data = wobs_io::read(Source::Bytes(export.into()), &options)?;
+//!
+//! let car = data.sample.units().next().unwrap();
+//! assert_eq!(car.name(), "007");
+//! assert_eq!((car.events()[0].age, car.events()[0].cost), (20.0, 1250.5));
+//! assert_eq!(data.sample.at_risk(&[20.0, 60.0]), [2, 1]);
+//! # Ok::<(), wobs_io::ReadError>(())
+//! ```
+//!
+//! # Make a sample from an Arrow batch
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use wobs_io::arrow_array::{ArrayRef, Int32Array, RecordBatch};
+//! use wobs_io::{ReadOptions, Source};
+//!
+//! let column = |values: [i32; 3]| Arc::new(Int32Array::from(values.to_vec())) as ArrayRef;
+//! let batch = RecordBatch::try_from_iter([
+//!     ("id", column([1, 1, 2])),
+//!     ("start", column([0, 5, 0])),
+//!     ("stop", column([5, 9, 8])),
+//!     ("event", column([1, 0, 0])),
+//! ])?;
+//! let sample = wobs_io::read(Source::Batches(vec![batch]), &ReadOptions::default())?.sample;
+//! assert_eq!((sample.unit_count(), sample.window_count(), sample.event_count()), (2, 2, 1));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dataset;
+mod error;
+mod grid;
+mod labels;
+mod layout;
+mod names;
+mod options;
+mod output;
+mod plain;
+mod table;
+mod values;
+
+/// The version of Arrow whose batches [`Source::Batches`] takes.
+pub use arrow_array;
+pub use dataset::{Dataset, Decision, ReadWarning, Stretches};
+pub use error::{Limit, Problem, ReadError};
+pub use labels::Labels;
+pub use options::{DateOrder, Decimal, Layout, ReadOptions, Source, TimeUnit, UnknownName};
+pub use output::{Document, Format, WriteError, write_file};
+pub use plain::PlainFile;
+pub use table::{Cell, Column, Table};
+
+/// Reads recurrence data from a path or another [`Source`].
+///
+/// # Errors
+/// If the file cannot be read, is past a [`Limit`], or can be read in more than one way; or with all
+/// the faults of its rows.
+pub fn read(source: impl Into<Source>, options: &ReadOptions) -> Result<Dataset, ReadError> {
+    PlainFile::open(source, options)?.into_dataset(options)
+}

@@ -1,0 +1,1 @@
+//! `wobs simulate`.

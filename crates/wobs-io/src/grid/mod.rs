@@ -1,0 +1,165 @@
+//! Any container as named columns, of which only those that are needed are parsed.
+
+mod arrow;
+mod bytes;
+mod dialect;
+mod encoding;
+mod numbers;
+mod record;
+mod text;
+mod xlsx;
+
+use self::arrow::ArrowBody;
+use self::text::TextBody;
+use crate::dataset::Notes;
+use crate::error::{Problem, quote};
+use crate::labels::Labels;
+use crate::options::{Decimal, ReadOptions, Source};
+use crate::values::{keyword, tidy};
+
+/// Rows looked at to find what the columns are.
+const PREVIEW_ROWS: usize = 1000;
+
+/// What a column is wanted as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Want {
+    Numbers,
+    Text,
+}
+
+/// A column as its container holds it.
+#[derive(Debug)]
+pub(crate) enum Raw {
+    /// Finite numbers, and NaN for missing ones.
+    Numbers(Vec<f64>),
+    /// Microseconds since 1970, likewise.
+    Moments(Vec<f64>),
+    /// Also what a column that was wanted as numbers comes as, if any cell needs interpreting.
+    Text(Labels),
+}
+
+/// The wanted columns of all rows of data.
+#[derive(Debug, Default)]
+pub(crate) struct Loaded {
+    /// Each row's number as an editor or a spreadsheet shows it.
+    pub(crate) rows: Vec<u32>,
+    pub(crate) columns: Vec<Raw>,
+    /// The number of each row whose fields do not match the header, and how many it has.
+    pub(crate) ragged: Vec<(u32, u32)>,
+    /// The first row in which a quoted field holds what looks like further rows.
+    pub(crate) swallowing: Option<u32>,
+}
+
+enum Body {
+    Text(TextBody),
+    Arrow(ArrowBody),
+}
+
+/// An open file.
+pub(crate) struct Grid {
+    pub(crate) names: Vec<String>,
+    /// For each column, its cells in the first rows and, where they are at hand, the last.
+    pub(crate) preview: Vec<Vec<String>>,
+    body: Body,
+    /// The decimal mark, if the caller gave it.
+    decimal: Option<Decimal>,
+}
+
+impl Grid {
+    pub(crate) fn open(
+        source: Source,
+        options: &ReadOptions,
+        notes: &mut Notes,
+    ) -> Result<Grid, Problem> {
+        Ok(Grid { decimal: options.decimal, ..Grid::unpack(source, options, notes)? })
+    }
+
+    fn unpack(source: Source, options: &ReadOptions, notes: &mut Notes) -> Result<Grid, Problem> {
+        let stored: Vec<u8> = match source {
+            Source::Path(path) => bytes::read(&path)?,
+            Source::Bytes(bytes) => bytes,
+            Source::Batches(batches) => return arrow::from_batches(batches),
+        };
+        let is_gzip: bool = stored.starts_with(b"\x1f\x8b");
+        let bytes: Vec<u8> = if is_gzip { bytes::gunzip(stored)? } else { stored };
+        let mut found = |format: &str| {
+            notes.decide("format", format!("{format}{}", if is_gzip { " in gzip" } else { "" }));
+        };
+        if bytes.starts_with(b"PK\x03\x04") {
+            found("xlsx");
+            return xlsx::open(&bytes, options, notes);
+        }
+        if bytes.starts_with(b"PAR1") {
+            found("Parquet");
+            return arrow::from_parquet(bytes);
+        }
+        if bytes.starts_with(b"ARROW1") || bytes.starts_with(&[0xff; 4]) {
+            found("Arrow IPC");
+            return arrow::from_ipc(bytes);
+        }
+        bytes::refuse_other_formats(&bytes)?;
+        found("text");
+        dialect::open(encoding::decode(bytes, options, notes)?, options.separator, false, notes)
+    }
+
+    /// The column with this name: as written, else in another case or with other punctuation, else at
+    /// this position counted from 1.
+    pub(crate) fn find(&self, name: &str) -> Result<Option<usize>, Problem> {
+        let (name, key) = (tidy(name), keyword(name));
+        let tests: [&dyn Fn(&str) -> bool; 2] =
+            [&|own| own == name, &|own| !key.is_empty() && keyword(own) == key];
+        for is_it in tests {
+            let mut found = (0..self.names.len()).filter(|&column| is_it(&self.names[column]));
+            match (found.next(), found.next()) {
+                (Some(one), Some(other)) => {
+                    let (one, other) = (one + 1, other + 1);
+                    let cause =
+                        format!("columns {one} and {other} are both named {}", quote(&name));
+                    return Err(Problem::unclear(cause, "name one by its number"));
+                }
+                (Some(column), None) => return Ok(Some(column)),
+                _ => {}
+            }
+        }
+        let position: Option<usize> = name.parse().ok();
+        Ok(position.filter(|place| (1..=self.names.len()).contains(place)).map(|place| place - 1))
+    }
+
+    /// The same, for a column that must be there.
+    pub(crate) fn require(&self, name: &str) -> Result<usize, Problem> {
+        let columns = || (0..self.names.len()).map(|column| self.name(column)).collect();
+        self.find(name)?
+            .ok_or_else(|| Problem::NoSuchColumn { name: name.to_owned(), columns: columns() })
+    }
+
+    /// A column's name, or its position if it has none.
+    pub(crate) fn name(&self, column: usize) -> String {
+        match self.names[column].as_str() {
+            "" => format!("column {}", column + 1),
+            name => name.to_owned(),
+        }
+    }
+
+    /// Parses the wanted columns, which may repeat.
+    pub(crate) fn load(
+        &self,
+        wanted: &[(usize, Want)],
+        notes: &mut Notes,
+    ) -> Result<Loaded, Problem> {
+        let loaded: Loaded = match &self.body {
+            // No number is plain then.
+            Body::Text(body) if self.decimal == Some(Decimal::Comma) => {
+                body.load(&wanted.iter().map(|&(at, _)| (at, Want::Text)).collect::<Vec<_>>())?
+            }
+            Body::Text(body) => body.load(wanted)?,
+            Body::Arrow(body) => body.load(wanted)?,
+        };
+        if let Some(row) = loaded.swallowing {
+            notes.assume(format!(
+                "a quoted field in row {row} runs over lines that look like rows of data; they are \
+                 read as its text, so check its quotation marks"
+            ));
+        }
+        Ok(loaded)
+    }
+}

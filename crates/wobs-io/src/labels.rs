@@ -1,0 +1,127 @@
+//! A column of text in which each distinct value is stored once.
+
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use wobs_data::engine::Names;
+
+/// The code of a row that has no text.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// A column of text. Each distinct value is a *level*, and each row holds one level or none.
+#[derive(Clone, Debug, Default)]
+pub struct Labels {
+    pub(crate) levels: Names,
+    pub(crate) codes: Vec<u32>,
+}
+
+impl Labels {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.codes.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.codes.is_empty()
+    }
+
+    /// The distinct values.
+    pub fn levels(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.levels.iter()
+    }
+
+    /// The position of a row's value among the [`levels`](Labels::levels), if it has one.
+    #[inline]
+    pub fn level(&self, row: usize) -> Option<usize> {
+        self.codes.get(row).filter(|&&code| code != NONE).map(|&code| code as usize)
+    }
+
+    /// A row's value, if it has one.
+    #[inline]
+    pub fn get(&self, row: usize) -> Option<&str> {
+        self.level(row).map(|level| self.levels.get(level))
+    }
+
+    /// Each row's value.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// The same rows with unused levels left out and the rest in order: numbers by value, then words.
+    pub(crate) fn sorted(mut self) -> Labels {
+        let mut ranks: Vec<u32> = vec![NONE; self.levels().len()];
+        self.codes.iter().filter(|&&code| code != NONE).for_each(|&code| ranks[code as usize] = 0);
+        let mut used: Vec<(Option<f64>, &str, usize)> = (self.levels.iter().enumerate())
+            .filter(|(level, _)| ranks[*level] != NONE)
+            .map(|(level, text)| (text.parse().ok().filter(|x: &f64| x.is_finite()), text, level))
+            .collect();
+        used.sort_by(|a, b| match (a.0, b.0) {
+            (Some(x), Some(y)) => x.total_cmp(&y).then(a.1.cmp(b.1)),
+            (Some(_), None) => Ordering::Less,
+            (None, Some(_)) => Ordering::Greater,
+            (None, None) => a.1.cmp(b.1),
+        });
+        let mut levels = Names::default();
+        for (rank, (_, text, level)) in used.into_iter().enumerate() {
+            levels.push(text);
+            ranks[level] = rank as u32;
+        }
+        recode(&mut self.codes, &ranks);
+        Labels { levels, codes: self.codes }
+    }
+}
+
+/// Replaces each code by its entry in `new_codes`.
+pub(crate) fn recode(codes: &mut [u32], new_codes: &[u32]) {
+    for code in codes {
+        *code = new_codes.get(*code as usize).copied().unwrap_or(NONE);
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<Option<S>> for Labels {
+    fn from_iter<I: IntoIterator<Item = Option<S>>>(values: I) -> Labels {
+        let mut dictionary = Dictionary::default();
+        let code = |value: Option<S>| value.map_or(NONE, |text| dictionary.code(text.as_ref()));
+        let codes: Vec<u32> = values.into_iter().map(code).collect();
+        Labels { levels: dictionary.names, codes }
+    }
+}
+
+/// Numbers distinct texts in the order in which they first come.
+#[derive(Default)]
+pub(crate) struct Dictionary {
+    pub(crate) names: Names,
+    /// Each code with part of its text's hash, so that growing and most misses never read the text.
+    table: HashTable<(u32, u32)>,
+    hasher: RandomState,
+    last: Option<u32>,
+}
+
+impl Dictionary {
+    #[inline]
+    pub(crate) fn code(&mut self, text: &str) -> u32 {
+        // Files are mostly grouped by unit.
+        if let Some(last) = self.last.filter(|&last| self.names.get(last as usize) == text) {
+            return last;
+        }
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let hash: u32 = self.hasher.hash_one(text.as_bytes()) as u32;
+        let next: u32 = self.table.len() as u32;
+        let is_it =
+            |entry: &(u32, u32)| entry.1 == hash && self.names.get(entry.0 as usize) == text;
+        let code: u32 = match self.table.entry(spread(hash), is_it, |entry| spread(entry.1)) {
+            Entry::Occupied(found) => found.get().0,
+            Entry::Vacant(place) => {
+                place.insert((next, hash));
+                self.names.push(text);
+                next
+            }
+        };
+        self.last = Some(code);
+        code
+    }
+}

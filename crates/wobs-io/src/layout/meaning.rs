@@ -1,0 +1,431 @@
+//! What each value of the event column means.
+
+use wobs_data::engine::is_after;
+
+use super::roles::Roles;
+use super::rows::Rows;
+use crate::dataset::Notes;
+use crate::error::{Problem, list, quote};
+use crate::labels::Labels;
+use crate::names::{Role, is_among};
+use crate::options::{Decimal, Layout, ReadOptions};
+use crate::values::{is_missing, keyword, parse_number};
+
+/// Words that mean no event at the end of a start/stop row or a gap.
+const QUIET: &str = "end censor censored censoring cens none noevent suspended suspension alive";
+/// Words that are events in a log, though their writer may have meant a window's edge.
+const EDGE_LIKE: &str = "begin entry enter started stop exit ended finish censor censored suspended \
+                         suspension retired retirement";
+const GAPS_HINT: &str = "ages fall within a unit; if each is the time since the previous event, give \
+                         --layout gaps";
+
+/// What a row says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Meaning {
+    /// This many events.
+    Events(u32),
+    /// Watching stops, or a start/stop row ends without an event.
+    End,
+    Start,
+    GroupStart,
+    GroupEnd,
+    Death,
+    Unknown,
+}
+
+/// The meaning of each level of a file's event column.
+#[derive(Debug)]
+pub(super) struct Meanings {
+    levels: Vec<Meaning>,
+    empty: Meaning,
+    /// Whether an event's value names its cause.
+    pub(super) names_causes: bool,
+    /// The level of the cause column that is the terminal word.
+    deadly_cause: Option<usize>,
+}
+
+impl Meanings {
+    #[inline]
+    pub(super) fn of(&self, rows: &Rows, at: usize) -> Meaning {
+        let meaning: Meaning = rows.event.level(at).map_or(self.empty, |level| self.levels[level]);
+        let is_deadly =
+            |level: usize| rows.cause.as_ref().and_then(|own| own.level(at)) == Some(level);
+        match meaning {
+            Meaning::Events(_) if self.deadly_cause.is_some_and(is_deadly) => Meaning::Death,
+            other => other,
+        }
+    }
+
+    pub(super) fn has_deaths(&self) -> bool {
+        self.deadly_cause.is_some() || self.levels.contains(&Meaning::Death)
+    }
+}
+
+/// The number that a code stands for, with truth values as 1 and 0.
+pub(super) fn as_code(text: &str) -> Option<f64> {
+    let number = parse_number(text, Decimal::Point).or_else(|| parse_number(text, Decimal::Comma));
+    number.or_else(|| match keyword(text).as_str() {
+        "true" | "yes" | "wahr" | "vrai" => Some(1.0),
+        "false" | "no" | "falsch" | "faux" => Some(0.0),
+        _ => None,
+    })
+}
+
+fn window_word(text: &str) -> Option<Meaning> {
+    match keyword(text).as_str() {
+        "start" => Some(Meaning::Start),
+        "end" => Some(Meaning::End),
+        "mstart" => Some(Meaning::GroupStart),
+        "mend" => Some(Meaning::GroupEnd),
+        _ => None,
+    }
+}
+
+pub(super) fn is_window_word(text: &str) -> bool {
+    !text.starts_with(|c: char| c.is_ascii_digit()) && window_word(text).is_some()
+}
+
+/// Whether a cell is the word or code that an option gives.
+fn matches(text: &str, option: &str) -> bool {
+    match (as_code(text), as_code(option)) {
+        (None, None) if !keyword(option).is_empty() => keyword(text) == keyword(option),
+        (None, None) => text == option,
+        (one, other) => one == other,
+    }
+}
+
+/// Works out the meanings for one file.
+pub(super) struct Interpreter<'a> {
+    pub(super) rows: &'a Rows,
+    pub(super) roles: &'a Roles,
+    /// The name of the event column.
+    pub(super) name: &'a str,
+    pub(super) options: &'a ReadOptions,
+    pub(super) notes: &'a mut Notes,
+}
+
+impl Interpreter<'_> {
+    pub(super) fn meanings(mut self, layout: Layout) -> Result<Meanings, Problem> {
+        let event: &Labels = &self.rows.event;
+        let is_terminal =
+            |text: &str| self.options.terminal.as_ref().is_some_and(|w| matches(text, w));
+        let is_end =
+            |text: &str| self.options.end_code.as_ref().is_some_and(|code| matches(text, code));
+        let given = |text: &str| match () {
+            () if is_terminal(text) => Meaning::Death,
+            () if is_end(text) => Meaning::End,
+            () if is_missing(text) => Meaning::Unknown,
+            () => Meaning::Events(1),
+        };
+        let mut meanings = Meanings {
+            levels: event.levels().map(given).collect(),
+            empty: Meaning::Unknown,
+            names_causes: true,
+            deadly_cause: self
+                .rows
+                .cause
+                .as_ref()
+                .and_then(|own| own.levels().position(is_terminal)),
+        };
+        let codes: Vec<Option<f64>> = self.codes();
+        let open =
+            || (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
+        let is_coded: bool = !event.levels().any(is_window_word)
+            && 2 * open().filter(|&level| codes[level].is_some()).count() > open().count();
+        if let Some(code) = &self.options.end_code {
+            self.notes.decide("end code", quote(code));
+            if code != "none" && !meanings.levels.contains(&Meaning::End) {
+                self.notes.ignore(format!("no row has the end code {}", quote(code)));
+            }
+        }
+        match layout {
+            Layout::Log if is_coded => self.coded_log(&codes, &mut meanings)?,
+            Layout::Log => self.worded_log(&mut meanings),
+            Layout::Tables => self.table_of_events(&codes, &mut meanings),
+            _ if is_coded => self.coded_stretches(&codes, &mut meanings)?,
+            _ => self.worded_stretches(&mut meanings)?,
+        }
+        if let Some(word) = self.options.terminal.as_ref().filter(|_| !meanings.has_deaths()) {
+            self.notes.ignore(format!("no row has the terminal word {}", quote(word)));
+        }
+        if !is_coded && !event.is_empty() && layout != Layout::Tables {
+            self.notes.decide("event words", self.listed(&meanings, |_| true));
+        }
+        Ok(meanings)
+    }
+
+    /// Each level's number. `T` and `F` are truth values only together, since `F` is also a failure.
+    fn codes(&self) -> Vec<Option<f64>> {
+        let levels = || self.rows.event.levels();
+        let is_pair = |yes: &str, no: &str| {
+            [yes, no].iter().all(|letter| levels().any(|text| text.eq_ignore_ascii_case(letter)))
+        };
+        let pair: Option<(&str, &str)> =
+            [("t", "f"), ("y", "n")].into_iter().find(|(y, n)| is_pair(y, n));
+        let code = |text: &str| match pair {
+            Some((yes, _)) if text.eq_ignore_ascii_case(yes) => Some(1.0),
+            Some((_, no)) if text.eq_ignore_ascii_case(no) => Some(0.0),
+            _ => as_code(text),
+        };
+        levels().map(code).collect()
+    }
+
+    /// The values that mean events and pass a test, as a message lists them.
+    fn listed(&self, meanings: &Meanings, test: impl Fn(&str) -> bool) -> String {
+        let levels = self.rows.event.levels().zip(&meanings.levels);
+        let events = levels.filter(|(_, meaning)| matches!(meaning, Meaning::Events(_)));
+        let listed: String = list(events.map(|(text, _)| text).filter(|text| test(text)));
+        if listed.is_empty() { "none".into() } else { listed }
+    }
+
+    /// Gives a meaning to each level that no option has settled.
+    fn settle(&self, meanings: &mut Meanings, meaning: impl Fn(usize, &str) -> Meaning) {
+        for (level, text) in self.rows.event.levels().enumerate() {
+            if meanings.levels[level] == Meaning::Events(1) {
+                meanings.levels[level] = meaning(level, text);
+            }
+        }
+    }
+
+    fn worded_log(&mut self, meanings: &mut Meanings) {
+        self.settle(meanings, |_, text| window_word(text).unwrap_or(Meaning::Events(1)));
+        let doubtful: String = self.listed(meanings, |text| is_among(EDGE_LIKE, &keyword(text)));
+        if doubtful != "none" {
+            self.notes.assume(format!(
+                "{doubtful} counts as an event: only Start and End, or --end-code WORD, mark a window"
+            ));
+        }
+        if !meanings
+            .levels
+            .iter()
+            .any(|meaning| matches!(meaning, Meaning::End | Meaning::GroupEnd))
+        {
+            self.notes.hint("no row says End; name the word that ends a history with --end-code WORD, or give the windows with --windows FILE");
+        }
+    }
+
+    fn coded_log(&mut self, codes: &[Option<f64>], meanings: &mut Meanings) -> Result<(), Problem> {
+        if self.ages_fall() {
+            self.notes.hint(GAPS_HINT);
+        }
+        let end: Option<f64> = match self.options.end_code {
+            Some(_) => None,
+            None => Some(self.end_code(codes, meanings)?),
+        };
+        self.settle(meanings, |level, _| match codes[level] {
+            None => Meaning::Unknown,
+            code if code == end => Meaning::End,
+            Some(_) => Meaning::Events(1),
+        });
+        let is_shared = |role: Role| self.roles.are_one(Role::Event, role);
+        meanings.names_causes = !is_shared(Role::Cost) && !is_shared(Role::Count);
+        let mut others =
+            (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
+        let first: Option<f64> = others.next().and_then(|level| codes[level]);
+        if meanings.names_causes
+            && !is_shared(Role::Cause)
+            && others.any(|level| codes[level] != first)
+        {
+            self.notes.assume(format!(
+                "each row whose {} is not the end code is one event; give --cost if the values are \
+                 costs, or name the column with --count or --cause",
+                quote(self.name)
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether some unit's age is less than in the row above.
+    fn ages_fall(&self) -> bool {
+        let (units, ages) = (&self.rows.unit.codes, &self.rows.when().numbers.values);
+        (1..units.len()).any(|at| units[at] == units[at - 1] && ages[at] < ages[at - 1])
+    }
+
+    /// The value that is found once in each unit, at its greatest age. If none is, the one that most
+    /// nearly is, so that the units at fault are named.
+    fn end_code(&mut self, codes: &[Option<f64>], meanings: &Meanings) -> Result<f64, Problem> {
+        let (rows, ages) = (self.rows, &self.rows.when().numbers.values);
+        let units = || (0..rows.len()).filter_map(|at| Some((at, rows.unit.level(at)?)));
+        // The dead need no end, and are left out.
+        let mut greatest: Vec<f64> = vec![f64::NAN; rows.unit.levels().len()];
+        for (at, unit) in units() {
+            let is_dead: bool = meanings.of(rows, at) == Meaning::Death;
+            greatest[unit] = greatest[unit].max(if is_dead { f64::INFINITY } else { ages[at] });
+        }
+        // A value's bits, a unit that has it, and whether it has it at its greatest age.
+        let mut found: Vec<(u64, u32, bool)> = Vec::new();
+        let code = |at: usize| codes[rows.event.level(at)?].map(|code| (code + 0.0).to_bits());
+        let living = || units().filter(|&(_, unit)| greatest[unit] != f64::INFINITY);
+        let is_last = |at: usize, unit: usize| !is_after(greatest[unit], ages[at]);
+        let first_unit: Option<usize> = living().next().map(|(_, unit)| unit);
+        let mut tried: Vec<u64> = [0.0, -1.0, 1.0].map(f64::to_bits).to_vec();
+        let own = living().filter(|&(at, unit)| Some(unit) == first_unit && is_last(at, unit));
+        tried.extend(own.filter_map(|(at, _)| code(at)).take(8));
+        for (at, unit) in living() {
+            if let Some(bits) = code(at).filter(|bits| tried.contains(bits)) {
+                found.push((bits, unit as u32, is_last(at, unit)));
+            }
+        }
+        found.sort_unstable();
+        let fitting = |value: &[(u64, u32, bool)]| {
+            let count =
+                value.chunk_by(|a, b| a.1 == b.1).filter(|own| matches!(own, [(.., true)])).count();
+            (count, f64::from_bits(value[0].0))
+        };
+        let mut scores: Vec<(usize, f64)> =
+            found.chunk_by(|a, b| a.0 == b.0).map(fitting).collect();
+        scores.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+
+        let all: usize = greatest.iter().filter(|&&age| age != f64::INFINITY).count();
+        let name: String = quote(self.name);
+        let ask = |cause: String| Err(Problem::unclear(cause, "give --end-code CODE"));
+        let is_only = |code: f64| codes.iter().flatten().all(|&other| other == code);
+        let code: f64 = match scores.as_slice() {
+            _ if all == 0 => 0.0,
+            &[(_, one), (count, other), ..] if count == all => {
+                return ask(format!(
+                    "both {one} and {other} come once in each unit's {name}, at its greatest age"
+                ));
+            }
+            &[(count, code), ..] if count == all && code > 0.0 && is_only(code) => {
+                return ask(format!(
+                    "every unit has one row, whose {name} of {code} may be an end or an event"
+                ));
+            }
+            &[(count, code), ..] if count == all => code,
+            &[(count, code), ..] if 2 * count >= all => {
+                self.notes.hint(&format!(
+                    "{code} was taken as the end code; --end-code CODE names another"
+                ));
+                code
+            }
+            _ => {
+                let cause = format!(
+                    "no value of {name} comes once in each unit, at its greatest age, as an end code does"
+                );
+                return match self.ages_fall() {
+                    true => Err(Problem::unclear(
+                        cause,
+                        format!("{GAPS_HINT}, and otherwise --end-code CODE"),
+                    )),
+                    false => ask(cause),
+                };
+            }
+        };
+        self.notes.decide("end code", code.to_string());
+        Ok(code)
+    }
+
+    fn coded_stretches(
+        &mut self,
+        codes: &[Option<f64>],
+        meanings: &mut Meanings,
+    ) -> Result<(), Problem> {
+        let name: String = quote(self.name);
+        let is_shared = |role: Role| self.roles.are_one(Role::Event, role);
+        let open =
+            || (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
+        let has = |code: f64| open().any(|level| codes[level] == Some(code));
+        let has_more: bool = open().any(|level| codes[level].is_some_and(|code| code > 1.0));
+        let is_explained: bool = [Role::Count, Role::Cause, Role::Cost].into_iter().any(is_shared);
+        let is_given: bool = self.options.end_code.is_some();
+        if !is_explained && !is_given {
+            if has(1.0) && has(2.0) && open().all(|level| matches!(codes[level], Some(1.0 | 2.0))) {
+                return Err(Problem::unclear(
+                    format!("{name} holds only 1 and 2, which in R mean no event and an event"),
+                    "give --end-code 1 if so, or name the column with --count or --cause",
+                ));
+            }
+            if keyword(self.name).starts_with("cens") || keyword(self.name) == "c" {
+                return Err(Problem::unclear(
+                    format!("in {name} a 1 may mean an event or none"),
+                    "give the value that means no event with --end-code 0 or --end-code 1",
+                ));
+            }
+            if has_more && keyword(self.name) != "events" {
+                self.notes.assume(format!(
+                    "values of {name} above 1 are read as counts of events; name the column with \
+                     --count to confirm that, or with --cause if they are causes"
+                ));
+            }
+        }
+        let is_count: bool =
+            !is_explained && (!is_given || has_more && meanings.is_zero_end(codes));
+        meanings.names_causes = !is_count && !is_shared(Role::Count) && !is_shared(Role::Cost);
+        self.settle(meanings, |level, _| match codes[level] {
+            Some(0.0) if !is_given => Meaning::End,
+            Some(count) if is_count => whole(count).map_or(Meaning::Unknown, Meaning::Events),
+            Some(_) => Meaning::Events(1),
+            None => Meaning::Unknown,
+        });
+        Ok(())
+    }
+
+    fn worded_stretches(&mut self, meanings: &mut Meanings) -> Result<(), Problem> {
+        if self.options.end_code.is_none() {
+            self.settle(meanings, |_, text| match () {
+                () if is_among(QUIET, &keyword(text)) || as_code(text) == Some(0.0) => Meaning::End,
+                () if keyword(text).is_empty() => Meaning::End,
+                () if is_window_word(text) => Meaning::Unknown,
+                () => Meaning::Events(1),
+            });
+        }
+        if meanings.levels.contains(&Meaning::End) || self.options.end_code.is_some() {
+            return Ok(());
+        }
+        // No word says that nothing happened, so an empty cell does.
+        let is_empty = |at: usize| self.rows.event.get(at).is_none_or(is_missing);
+        let words: usize = meanings.levels.iter().filter(|&&own| own == Meaning::Events(1)).count();
+        if words > 1 && !(0..self.rows.len()).any(is_empty) {
+            return Err(Problem::unclear(
+                format!(
+                    "none of {} in {} is known to mean no event",
+                    self.listed(meanings, |_| true),
+                    quote(self.name)
+                ),
+                "name that word with --end-code WORD, or give --end-code none",
+            ));
+        }
+        for (meaning, text) in meanings.levels.iter_mut().zip(self.rows.event.levels()) {
+            *meaning = if is_missing(text) { Meaning::End } else { *meaning };
+        }
+        meanings.empty = Meaning::End;
+        Ok(())
+    }
+
+    /// Every row is an event, unless the column is one of flags.
+    fn table_of_events(&mut self, codes: &[Option<f64>], meanings: &mut Meanings) {
+        let is_flags: bool = codes.contains(&Some(0.0))
+            && codes.iter().all(|code| matches!(code, Some(0.0 | 1.0)))
+            && self.options.end_code.is_none();
+        if is_flags {
+            self.notes
+                .assume(format!("rows whose {} is 0 or false are not events", quote(self.name)));
+        } else {
+            meanings.empty = Meaning::Events(1);
+            meanings
+                .levels
+                .iter_mut()
+                .filter(|own| **own == Meaning::Unknown)
+                .for_each(|own| *own = Meaning::Events(1));
+        }
+        meanings.names_causes = !is_flags;
+        self.settle(meanings, |level, text| match () {
+            () if is_flags && codes[level] == Some(0.0) => Meaning::End,
+            () if is_window_word(text) => Meaning::Unknown,
+            () => Meaning::Events(1),
+        });
+    }
+}
+
+impl Meanings {
+    /// Whether the given end code is 0, which leaves other values the counts that they are without it.
+    fn is_zero_end(&self, codes: &[Option<f64>]) -> bool {
+        self.levels.iter().zip(codes).any(|pair| pair == (&Meaning::End, &Some(0.0)))
+    }
+}
+
+/// A number as a count of events.
+pub(super) fn whole(value: f64) -> Option<u32> {
+    (f64::from(value as u32) == value).then_some(value as u32)
+}

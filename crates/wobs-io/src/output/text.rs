@@ -1,0 +1,115 @@
+//! CSV and JSON.
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use serde_json::{Map, Value};
+
+use crate::table::{Cell, Table};
+use crate::values::push_number;
+
+/// Rows formatted by one thread at a time: few enough for their text to stay in its cache.
+const BLOCK_ROWS: usize = 2048;
+/// Blocks that each thread formats between two writes.
+const BLOCKS_PER_THREAD: usize = 4;
+
+/// Formats blocks of rows in parallel, into buffers that are used again, and writes them in order.
+fn write_rows(
+    rows: usize,
+    out: &mut dyn Write,
+    format: impl Fn(usize, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
+    if rows <= BLOCK_ROWS {
+        let mut buffer: Vec<u8> = Vec::new();
+        (0..rows).for_each(|row| format(row, &mut buffer));
+        return out.write_all(&buffer);
+    }
+    let mut buffers: Vec<Vec<u8>> =
+        vec![Vec::new(); BLOCKS_PER_THREAD * rayon::current_num_threads()];
+    for first in (0..rows).step_by(BLOCK_ROWS * buffers.len()) {
+        buffers.par_iter_mut().enumerate().for_each(|(block, shared)| {
+            // Neighbouring buffers share a cache line, which each push would take from the other thread.
+            let mut buffer: Vec<u8> = std::mem::take(shared);
+            buffer.clear();
+            let from: usize = first + block * BLOCK_ROWS;
+            (from..rows.min(from + BLOCK_ROWS)).for_each(|row| format(row, &mut buffer));
+            *shared = buffer;
+        });
+        buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
+    }
+    Ok(())
+}
+
+pub(super) fn write_delimited(table: &Table, separator: u8, out: &mut dyn Write) -> io::Result<()> {
+    let mut header: Vec<u8> = Vec::new();
+    for (name, _) in table.columns() {
+        push_field(name, &mut header);
+        header.push(separator);
+    }
+    end_line(&mut header);
+    out.write_all(&header)?;
+    write_rows(table.row_count(), out, |row, line| {
+        for (_, column) in table.columns() {
+            match column.get(row) {
+                Cell::Missing => {}
+                Cell::Number(f64::INFINITY) => line.extend(b"Inf"),
+                Cell::Number(f64::NEG_INFINITY) => line.extend(b"-Inf"),
+                Cell::Number(value) => push_number(value, line),
+                Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
+                Cell::Text(text) => push_field(text, line),
+            }
+            line.push(separator);
+        }
+        end_line(line);
+    })
+}
+
+/// Turns the last separator into the end of the line.
+fn end_line(line: &mut [u8]) {
+    if let Some(last) = line.last_mut() {
+        *last = b'\n';
+    }
+}
+
+fn push_field(text: &str, line: &mut Vec<u8>) {
+    // A spreadsheet would run such a field as a formula; after an apostrophe it is text.
+    let is_formula: bool = text.trim_start().starts_with(['=', '+', '-', '@'])
+        && !text.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_special = |byte: u8| matches!(byte, b',' | b';' | b'"') || byte < b' ';
+    if !is_formula && !text.bytes().any(is_special) {
+        return line.extend(text.as_bytes());
+    }
+    line.extend(if is_formula { &b"\"'"[..] } else { b"\"" });
+    line.extend(text.replace('"', "\"\"").as_bytes());
+    line.push(b'"');
+}
+
+pub(super) fn write_json(
+    head: &Map<String, Value>,
+    tables: &[(String, Table)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let head: String = serde_json::to_string_pretty(head)?;
+    out.write_all(head.strip_suffix("\n}").unwrap_or(&head).as_bytes())?;
+    for (key, table) in tables.iter().filter(|(key, _)| !key.is_empty()) {
+        write!(out, ",\n  {}: [", Value::from(key.as_str()))?;
+        let keys: Vec<String> =
+            table.columns().map(|(name, _)| format!("{}: ", Value::from(name))).collect();
+        write_rows(table.row_count(), out, |row, line| {
+            line.extend(if row == 0 { &b"\n    {"[..] } else { b",\n    {" });
+            for (index, (key, (_, column))) in keys.iter().zip(table.columns()).enumerate() {
+                line.extend(if index == 0 { &b""[..] } else { b", " });
+                line.extend(key.as_bytes());
+                match column.get(row) {
+                    Cell::Number(value) if value.is_finite() => push_number(value, line),
+                    Cell::Missing | Cell::Number(_) => line.extend(b"null"),
+                    Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
+                    Cell::Text(text) => line.extend(Value::from(text).to_string().as_bytes()),
+                }
+            }
+            line.push(b'}');
+        })?;
+        out.write_all(b"\n  ]")?;
+    }
+    out.write_all(b"\n}\n")
+}
