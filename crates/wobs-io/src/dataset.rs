@@ -118,11 +118,17 @@ impl Notes {
     }
 
     pub(crate) fn assume(&mut self, message: String) {
-        self.warnings.push(ReadWarning::Assumed(message));
+        self.warn(ReadWarning::Assumed(message));
     }
 
     pub(crate) fn ignore(&mut self, message: String) {
-        self.warnings.push(ReadWarning::Ignored(message));
+        self.warn(ReadWarning::Ignored(message));
+    }
+
+    fn warn(&mut self, warning: ReadWarning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub(crate) fn hint(&mut self, hint: &str) {

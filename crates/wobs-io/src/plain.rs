@@ -70,7 +70,35 @@ impl PlainFile {
     /// # Errors
     /// As for [`text`](PlainFile::text), or with the first row that holds something else.
     pub fn numbers(&mut self, column: usize) -> Result<Vec<f64>, ReadError> {
-        self.checked_numbers(column).map_err(|problem| problem.in_file(&self.name))
+        let numbers = self.load(column, Want::Numbers).and_then(|(rows, raw)| {
+            let numbers: Numbers = self.grid.numbers((column, raw), &rows, &mut self.notes)?;
+            self.checked(column, numbers, &rows, "a finite number")
+        });
+        numbers.map_err(|problem| problem.in_file(&self.name))
+    }
+
+    /// The time from each date of a column to the date `until`, in the options' time unit; or, for
+    /// numbers, their difference. It is NaN for an empty cell, and negative for a later date.
+    ///
+    /// # Errors
+    /// As for [`numbers`](PlainFile::numbers), or if `until` is not of the column's kind.
+    pub fn elapsed(
+        &mut self,
+        column: usize,
+        until: &str,
+        options: &ReadOptions,
+    ) -> Result<Vec<f64>, ReadError> {
+        let times = self.load(column, Want::Numbers).and_then(|(rows, raw)| {
+            let (times, rows) = crate::layout::elapsed(
+                &self.grid,
+                ((column, raw), rows),
+                until,
+                options,
+                &mut self.notes,
+            )?;
+            self.checked(column, times, &rows, "a date or number like the others")
+        });
+        times.map_err(|problem| problem.in_file(&self.name))
     }
 
     /// Reads the file as recurrence data.
@@ -81,15 +109,17 @@ impl PlainFile {
         crate::layout::read(self, options)
     }
 
-    fn checked_numbers(&mut self, column: usize) -> Result<Vec<f64>, Problem> {
-        let (rows, raw) = self.load(column, Want::Numbers)?;
-        let numbers: Numbers = self.grid.numbers((column, raw), &rows, &mut self.notes)?;
+    fn checked(
+        &self,
+        column: usize,
+        numbers: Numbers,
+        rows: &[u32],
+        kind: &str,
+    ) -> Result<Vec<f64>, Problem> {
         match (0..rows.len()).find_map(|at| Some((rows[at], numbers.unreadable(at)?))) {
             Some((row, text)) => {
                 let (name, text) = (quote(&self.grid.name(column)), quote(text));
-                Err(Problem::Unreadable(format!(
-                    "row {row}: {name} is {text}, not a finite number"
-                )))
+                Err(Problem::Unreadable(format!("row {row}: {name} is {text}, not {kind}")))
             }
             None => Ok(numbers.values),
         }

@@ -3,11 +3,12 @@
 use wobs_data::FaultKind;
 
 use super::histories::Histories;
-use super::rows::{Ages, Rows};
+use super::rows::{Ages, Rows, ages};
 use crate::dataset::Notes;
 use crate::error::{Problem, quote};
-use crate::options::{DateOrder, ReadOptions, TimeUnit};
-use crate::values::{DateText, Numbers, Orders, micros_in};
+use crate::grid::{Grid, Raw};
+use crate::options::{DateOrder, Decimal, ReadOptions, TimeUnit};
+use crate::values::{DateText, Numbers, Orders, micros_in, parse_number};
 
 /// Reads the dates of all files in one order of day and month, and says whether there are any.
 pub(super) fn read_dates(
@@ -78,14 +79,60 @@ pub(super) fn read_dates(
                 .into(),
         );
     }
+    let order: DateOrder = order.unwrap_or(DateOrder::DayFirst);
     for ((ages, _), dates) in columns.into_iter().zip(parsed) {
         let Some(dates) = dates else { continue };
-        let moment = |date: Option<DateText>| date?.moment(order.unwrap_or(DateOrder::DayFirst));
+        let moment = |date: Option<DateText>| date?.moment(order);
         let levels: Vec<f64> =
             dates.into_iter().map(|date| moment(date).unwrap_or(f64::NAN)).collect();
         ages.numbers = Numbers::from_levels(ages.numbers.text.take().unwrap_or_default(), &levels);
     }
     Ok(true)
+}
+
+/// The time from each cell of a column to `until`: two dates, or two numbers.
+pub(crate) fn elapsed(
+    grid: &Grid,
+    (column, numbers): ((usize, Raw), Vec<u32>),
+    until: &str,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Numbers, Vec<u32>), Problem> {
+    let mut since: Ages = ages(grid, column, &numbers, notes)?;
+    let date: Option<DateText> = DateText::parse(until);
+    if date.is_some() {
+        since.turn_into_dates();
+    }
+    let name: String = quote(&since.name);
+    let mut rows = [Rows { time: Some(since), numbers, ..Rows::default() }];
+    let (end, scale, kind) = match read_dates(&mut rows, options, notes)? {
+        true => {
+            // The column may leave open an order on which `until` depends.
+            let mut orders = Orders::default();
+            let cells = rows[0].when().numbers.text.iter().flat_map(|text| text.levels());
+            cells
+                .filter_map(DateText::parse)
+                .chain(date)
+                .for_each(|own| orders.add(&own, String::new));
+            let order: Option<DateOrder> = options
+                .date_order
+                .or(orders.best().ok().map(|own| own.unwrap_or(DateOrder::DayFirst)));
+            let scale: f64 = micros_in(options.time_unit.unwrap_or(TimeUnit::Days));
+            (
+                date.zip(order).and_then(|(date, order)| date.moment(order)),
+                scale,
+                "a date such as 2024-01-31",
+            )
+        }
+        false => (parse_number(until, Decimal::Point), 1.0, "a number"),
+    };
+    let end: f64 = end.ok_or_else(|| {
+        Problem::BadOptions(format!("to go with {name}, {} must be {kind}", quote(until)))
+    })?;
+    let [Rows { time, numbers, .. }] = rows;
+    let mut since: Numbers = time.unwrap_or_default().numbers;
+    since.values.iter_mut().for_each(|value| *value = (end - *value) / scale);
+    Ok((since, numbers))
 }
 
 /// Each unit's origin: its value in the origin column, or else the least of `openings`, which are rows'

@@ -280,20 +280,20 @@ impl Interpreter<'_> {
         let name: String = quote(self.name);
         let ask = |cause: String| Err(Problem::unclear(cause, "give --end-code CODE"));
         let is_only = |code: f64| codes.iter().flatten().all(|&other| other == code);
-        let code: f64 = match scores.as_slice() {
+        let code: f64 = match *scores.as_slice() {
             _ if all == 0 => 0.0,
-            &[(_, one), (count, other), ..] if count == all => {
+            [(_, one), (count, other), ..] if count == all => {
                 return ask(format!(
                     "both {one} and {other} come once in each unit's {name}, at its greatest age"
                 ));
             }
-            &[(count, code), ..] if count == all && code > 0.0 && is_only(code) => {
+            [(count, code), ..] if count == all && code > 0.0 && is_only(code) => {
                 return ask(format!(
                     "every unit has one row, whose {name} of {code} may be an end or an event"
                 ));
             }
-            &[(count, code), ..] if count == all => code,
-            &[(count, code), ..] if 2 * count >= all => {
+            [(count, code), ..] if count == all => code,
+            [(count, code), ..] if 2 * count >= all => {
                 self.notes.hint(&format!(
                     "{code} was taken as the end code; --end-code CODE names another"
                 ));

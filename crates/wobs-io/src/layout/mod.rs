@@ -13,6 +13,7 @@ mod survey;
 use wobs_data::engine::{Names, is_after};
 use wobs_data::{Edges, FaultKind, Sample, SampleError};
 
+pub(crate) use self::dates::elapsed;
 use self::histories::Histories;
 use self::meaning::{Interpreter, Meaning, Meanings};
 use self::rows::Rows;

@@ -143,7 +143,12 @@ fn tally(labels: &Labels, test: impl Fn(&str) -> bool) -> usize {
     labels.levels().take(LEVELS).filter(|level| test(level)).count()
 }
 
-fn ages(grid: &Grid, raw: (usize, Raw), rows: &[u32], notes: &mut Notes) -> Result<Ages, Problem> {
+pub(super) fn ages(
+    grid: &Grid,
+    raw: (usize, Raw),
+    rows: &[u32],
+    notes: &mut Notes,
+) -> Result<Ages, Problem> {
     let name: String = grid.name(raw.0);
     let is_date = |text: &str| DateText::parse(text).is_some();
     let (numbers, is_dated): (Numbers, bool) = match raw {
