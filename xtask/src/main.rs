@@ -6,6 +6,7 @@ mod ch3;
 mod ch4;
 mod dynamic;
 mod peers;
+mod study;
 mod truncated;
 
 /// The published studies, benchmarks beside peers, and chores.
