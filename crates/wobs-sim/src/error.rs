@@ -59,6 +59,9 @@ pub enum SimError {
         /// How many data sets were drawn.
         tries: u64,
     },
+    /// A sample or its fit gives no rate of events to simulate from.
+    #[error("there is no rate to simulate from: {0}")]
+    NoRate(&'static str),
     /// Tallies of different studies, or of the same data sets, cannot be merged.
     #[error("the tallies cannot be combined: {0}")]
     Mismatch(&'static str),

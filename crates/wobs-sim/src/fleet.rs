@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use wobs_data::{Sample, SampleBuilder, UnitId, Window};
+use wobs_data::{Event, Sample, SampleBuilder, UnitId, Window};
 use wobs_math::{Stream, root_between, stream};
 
 use crate::error::{SimError, positive, require};
-use crate::process::{Occurrence, Process};
+use crate::process::Process;
 use crate::scheme::Scheme;
 
 /// A sample is built in memory, at some 80 bytes a record.
@@ -27,7 +27,7 @@ pub struct History {
     /// Its windows in order of age; none if it was never watched.
     pub windows: Vec<Window>,
     /// The events seen in them, in order of age.
-    pub events: Vec<Occurrence>,
+    pub events: Vec<Event>,
 }
 
 /// Units whose events follow one [`Process`] and whose windows follow one [`Scheme`].
@@ -146,8 +146,8 @@ impl Fleet {
             for window in windows {
                 builder.window(row, window.start, window.end);
             }
-            for occurrence in events {
-                builder.event(row, occurrence.event);
+            for &event in events {
+                builder.event(row, event);
             }
             records += (windows.len() + events.len()) as u64;
             if events.is_empty() && self.units > CROWD {
@@ -182,9 +182,9 @@ impl Fleet {
             touches
         });
         self.process.draw(windows, for_events, events)?;
-        events.sort_by(|one, other| one.event.age.total_cmp(&other.event.age));
+        events.sort_by(|one, other| one.age.total_cmp(&other.age));
         if self.step.is_some() {
-            for Occurrence { event, .. } in events {
+            for event in events {
                 // Dividing by the step can carry an age at a window's very end a step further.
                 let home = windows.get(windows.partition_point(|window| window.end < event.age));
                 event.age = self.snap(event.age, f64::ceil).min(home.map_or(f64::MAX, |w| w.end));

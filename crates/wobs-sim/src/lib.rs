@@ -32,10 +32,12 @@ mod fleet;
 mod process;
 mod rate;
 mod scheme;
+mod stand_in;
 
 pub use coverage::{Accuracy, Coverage, CurveCoverage, Datasets, Study, Tally};
 pub use error::SimError;
 pub use fleet::{Fleet, History};
-pub use process::{Law, Occurrence, Process, Recurrence};
+pub use process::{Law, Process, Recurrence};
 pub use rate::Rate;
 pub use scheme::{Alternating, Complete, GapGrowth, Plans, Regular, Scheme};
+pub use stand_in::StandIn;

@@ -14,22 +14,6 @@ const MAX_EVENTS_A_UNIT: u64 = 10_000_000;
 /// over x mean spacings. After this many such spans nothing of it is left in an `f64`.
 const SPANS_TO_FORGET: f64 = 40.0;
 
-/// A simulated event and its cause.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Occurrence {
-    /// Its age and cost.
-    pub event: Event,
-    /// The position of its cause among those of the process; 0 if there is one.
-    pub cause: usize,
-}
-
-impl<E: Into<Event>> From<E> for Occurrence {
-    fn from(event: E) -> Occurrence {
-        Occurrence { event: event.into(), cause: 0 }
-    }
-}
-
 /// A law of one unit's events, with a known mean.
 pub trait Process: Send + Sync {
     /// The expected number of events from age 0 to `age`.
@@ -49,7 +33,7 @@ pub trait Process: Send + Sync {
         &self,
         windows: &[Window],
         random: &mut Stream,
-        events: &mut Vec<Occurrence>,
+        events: &mut Vec<Event>,
     ) -> Result<(), SimError>;
 }
 
@@ -155,8 +139,8 @@ impl Recurrence {
         }
     }
 
-    /// Adds a cause with its own rate. A unit's causes share its frailty and are otherwise
-    /// independent.
+    /// Adds a cause with its own rate. Causes are numbered from 0, which is the first rate. A unit's
+    /// causes share its frailty and are otherwise independent.
     pub fn cause(mut self, rate: Rate) -> Recurrence {
         self.rates.push(rate);
         self
@@ -220,11 +204,11 @@ impl Process for Recurrence {
         &self,
         windows: &[Window],
         random: &mut Stream,
-        events: &mut Vec<Occurrence>,
+        events: &mut Vec<Event>,
     ) -> Result<(), SimError> {
         let frailty: f64 = self.frailty.draw(random);
         let mut expected: f64 = 0.0;
-        for (cause, rate) in self.rates.iter().enumerate() {
+        for (rate, cause) in self.rates.iter().zip(0..) {
             let mut wait: f64 = self.spacing.first(random);
             let mut reached: Option<f64> = None;
             for &window in windows {
@@ -244,7 +228,7 @@ impl Process for Recurrence {
                     let age: f64 = rate.age_at((from + wait / frailty).min(to), window);
                     let event = Event::at(age.max(earliest).min(window.end))
                         .costing(self.mean_cost * self.cost.draw(random));
-                    events.push(Occurrence { event, cause });
+                    events.push(if self.rates.len() > 1 { event.caused_by(cause) } else { event });
                     wait += self.spacing.between(random);
                 }
                 wait -= length;

@@ -155,7 +155,15 @@ impl Rate {
             Shape::LogLinear { gamma0, gamma1 } => {
                 (value * gamma1 * (-gamma0).exp()).ln_1p() / gamma1
             }
-            _ => f64::NAN,
+            Shape::Table(points) => {
+                let next: usize = points.partition_point(|point| point.1 < value).max(1);
+                let (start, from) = points[next - 1];
+                let along = |&(end, to): &(f64, f64)| {
+                    start + (end - start) * ((value - from) / (to - from))
+                };
+                points.get(next).map_or(f64::NAN, along)
+            }
+            Shape::Sum(_) | Shape::Function(_) => f64::NAN,
         };
         if age >= window.start && age <= window.end { age } else { self.search(value, window) }
     }
@@ -185,6 +193,7 @@ mod tests {
             Rate::power_law(0.8, 2.0),
             Rate::power_law(3.0, 0.5),
             Rate::log_linear(0.3, -1.5),
+            Rate::table(&[(0.5, 2.0), (0.7, 2.0), (4.0, 3.0)]),
             Rate::log_linear(-2.0, 0.0),
             Rate::log_linear(-2.0, 1e-14),
             Rate::log_linear(-800.0, 268.0),

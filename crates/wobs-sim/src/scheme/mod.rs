@@ -62,6 +62,6 @@ impl<S: Scheme + ?Sized> Scheme for Box<S> {
     }
 }
 
-fn count_inside(windows: &[Window], mean_count: &dyn Fn(f64) -> f64) -> f64 {
+pub(crate) fn count_inside(windows: &[Window], mean_count: &dyn Fn(f64) -> f64) -> f64 {
     windows.iter().map(|window| mean_count(window.end) - mean_count(window.start)).sum()
 }

@@ -66,7 +66,7 @@ fn a_large_sample_holds_its_histories_in_few_rows() {
     let fleet = Fleet::new(20_000, rare, Plans::warranty(36.0).unwrap()).unwrap();
     let histories: Vec<_> = fleet.histories(7).map(Result::unwrap).collect();
     let mut ages: Vec<f64> =
-        histories.iter().flat_map(|unit| &unit.events).map(|each| each.event.age).collect();
+        histories.iter().flat_map(|unit| &unit.events).map(|each| each.age).collect();
     ages.sort_by(f64::total_cmp);
     let sample = fleet.sample(7).unwrap();
     assert_eq!(sample.event_ages(), ages);
@@ -98,7 +98,7 @@ fn rounded_events_stay_inside_rounded_windows_and_keep_their_mean() {
         for history in fleet.histories(1).map(Result::unwrap) {
             assert!(history.windows.windows(2).all(|pair| pair[0].end < pair[1].start));
             assert!(history.windows.iter().all(|each| is_whole(each.start) && is_whole(each.end)));
-            for age in history.events.iter().map(|each| each.event.age) {
+            for age in history.events.iter().map(|each| each.age) {
                 assert!(is_whole(age));
                 assert!(history.windows.iter().any(|each| each.start < age && age <= each.end));
             }

@@ -4,6 +4,7 @@ mod fleets;
 mod harness;
 mod processes;
 mod schemes;
+mod stand_ins;
 
 /// The mean and the variance of some values.
 fn moments(values: &[f64]) -> (f64, f64) {

@@ -1,25 +1,25 @@
-use wobs_data::Window;
+use wobs_data::{Event, Window};
 use wobs_math::stream;
-use wobs_sim::{Law, Occurrence, Process, Rate, Recurrence, SimError};
+use wobs_sim::{Law, Process, Rate, Recurrence, SimError};
 
 use crate::{assert_mean, assert_moments};
 
 const UNITS: usize = 20_000;
 
-fn draw(process: &Recurrence, windows: &[(f64, f64)]) -> Vec<Vec<Occurrence>> {
+fn draw(process: &Recurrence, windows: &[(f64, f64)]) -> Vec<Vec<Event>> {
     let windows: Vec<_> = windows.iter().map(|&(start, end)| Window::new(start, end)).collect();
     let mut random = stream(1, &[]);
     let unit = |_| {
         let mut events = Vec::new();
         process.draw(&windows, &mut random, &mut events).unwrap();
         let inside = |age| windows.iter().any(|window| window.start < age && age <= window.end);
-        assert!(events.iter().all(|each| inside(each.event.age)));
+        assert!(events.iter().all(|each| inside(each.age)));
         events
     };
     (0..UNITS).map(unit).collect()
 }
 
-fn counts(units: &[Vec<Occurrence>], keep: impl Fn(&Occurrence) -> bool) -> Vec<f64> {
+fn counts(units: &[Vec<Event>], keep: impl Fn(&Event) -> bool) -> Vec<f64> {
     units.iter().map(|events| events.iter().filter(|each| keep(each)).count() as f64).collect()
 }
 
@@ -62,7 +62,7 @@ fn counts_up_to_any_age_are_poisson_under_every_rate() {
         for age in [0.2_f64, 1.0, 2.6, 3.0] {
             let mean = rate.cumulative(age.min(1.0)) + rate.cumulative(age.max(2.0))
                 - rate.cumulative(2.0);
-            assert_moments(&counts(&units, |each| each.event.age <= age), mean, mean);
+            assert_moments(&counts(&units, |each| each.age <= age), mean, mean);
         }
     }
 }
@@ -74,7 +74,7 @@ fn neither_a_narrow_spike_nor_a_jump_is_missed() {
     let jump = Rate::from_fn(move |age| if age < start { 0.0 } else { 2.0 });
     for rate in [spike, jump] {
         let units = draw(&Recurrence::new(rate), &[(0.0, 1000.0)]);
-        assert_moments(&counts(&units, |each| (start..=end).contains(&each.event.age)), 2.0, 2.0);
+        assert_moments(&counts(&units, |each| (start..=end).contains(&each.age)), 2.0, 2.0);
     }
 }
 
@@ -82,7 +82,7 @@ fn neither_a_narrow_spike_nor_a_jump_is_missed() {
 fn a_bounded_rate_ends_however_long_the_window() {
     let units = draw(&Recurrence::new(Rate::bounded(1.5, 1.0).unwrap()), &[(0.0, 1e300)]);
     assert_moments(&counts(&units, |_| true), 1.5, 1.5);
-    assert_mean(&counts(&units, |each| each.event.age < 2_f64.ln()), 0.75);
+    assert_mean(&counts(&units, |each| each.age < 2_f64.ln()), 0.75);
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn renewal_is_stationary_on_the_scale_of_the_rate() {
     let process = Recurrence::new(Rate::power_law(2.0, 1.0).unwrap()).renewal(2.0).unwrap();
     let units = draw(&process, &[(0.0, 0.5), (0.6, 2.0), (1e4, 1e4 + 1e-4)]);
     for (start, end, x) in [(0.0, 0.5, 0.25), (0.6, 2.0, 3.64), (1e4, 2e4, 2.0)] {
-        let counts = counts(&units, |each| (start..=end).contains(&each.event.age));
+        let counts = counts(&units, |each| (start..=end).contains(&each.age));
         assert_moments(&counts, x, variance(x));
     }
 }
@@ -121,7 +121,7 @@ fn costs_make_a_compound_poisson_total() {
     for law in [Law::Gamma, Law::Lognormal] {
         let process = steady().costs(law, 10.0, 5.0).unwrap();
         assert_eq!((process.mean_count(2.0), process.mcf(2.0)), (2.0, 20.0));
-        let total = |events: &Vec<Occurrence>| events.iter().map(|each| each.event.cost).sum();
+        let total = |events: &Vec<Event>| events.iter().map(|each| each.cost).sum();
         let totals: Vec<f64> = draw(&process, &[(0.0, 2.0)]).iter().map(total).collect();
         assert_moments(&totals, 20.0, 2.0 * (100.0 + 25.0));
     }
@@ -131,7 +131,7 @@ fn costs_make_a_compound_poisson_total() {
 fn causes_have_their_own_rates_and_share_the_frailty() {
     let process = steady().cause(Rate::power_law(2.0, 1.0).unwrap());
     let units = draw(&process.frailty(Law::Gamma, 0.5).unwrap(), &[(0.0, 2.0)]);
-    let [first, second] = [0, 1].map(|cause| counts(&units, |each| each.cause == cause));
+    let [first, second] = [0, 1].map(|cause| counts(&units, |each| each.cause() == Some(cause)));
     assert_mean(&first, 2.0);
     assert_mean(&second, 4.0);
     let products: Vec<_> = first.iter().zip(&second).map(|(a, b)| (a - 2.0) * (b - 4.0)).collect();
