@@ -162,8 +162,8 @@ impl Process {
         let (given, needed) = (self.effect_values.len(), parameters.len());
         if given != needed {
             let name: String =
-                format!("the number of values for the event effect's {needed} parameter(s)");
-            return Err(RegressionError::setting(name, given, "one for each"));
+                format!("the number of the event effect's values (it has {needed} to set)");
+            return Err(RegressionError::setting(name, given, "one for each parameter"));
         }
         parameters.iter().zip(&self.effect_values).try_for_each(|(parameter, &value)| {
             match parameter.scale {

@@ -20,6 +20,8 @@ pub enum RegressionWarning {
          others' take it as known"
     )]
     AtEdge { parameter: String, value: f64 },
+    #[error("a limit of `{parameter}` is missing, because the fits near it failed")]
+    NoLimit { parameter: String },
     #[error("with only {units} units, robust and jackknife standard errors tend to be too small")]
     FewUnits { units: u64 },
     #[error("robust standard errors need more units than parameters, and the data have {units}")]
@@ -27,11 +29,13 @@ pub enum RegressionWarning {
     #[error("there are no jackknife standard errors: without unit {unit}, {cause}")]
     JackknifeFailed { unit: String, cause: String },
     #[error(
-        "{count} time(s) a unit has several events at one age (first in unit {unit}); they share \
-         the rate that held just before, and one repair follows them"
+        "unit {unit} has several events at one age{}; they share the rate that held just before, \
+         and one repair follows them", in_all(*count, "cases")
     )]
     SimultaneousEvents { count: u64, unit: String },
-    #[error("follow-up is cut at event {last} of each unit, which leaves out {events} event(s)")]
+    #[error(
+        "follow-up is cut at event {last} of each unit, which leaves out {events} of the events"
+    )]
     FollowUpCut { last: u32, events: u64 },
     #[error(
         "events that fell in gaps say something about a unit's frailty, and the fit does not use \
@@ -39,10 +43,14 @@ pub enum RegressionWarning {
     )]
     FrailtyAfterGaps,
     #[error(
-        "no unit was at risk from age {from} to {until} ({stretches} such stretch(es) in all); the \
-         baseline leaves out the hazard there"
+        "no unit was at risk from age {from} to {until}{}; the baseline leaves out the hazard there",
+        in_all(*stretches as u64, "stretches")
     )]
     Unwatched { from: f64, until: f64, stretches: usize },
     #[error("covariates of 0 lie far outside the data, so the baseline is given at their means")]
     BaselineAtMeans,
+}
+
+fn in_all(count: u64, things: &str) -> String {
+    if count > 1 { format!(" (the first of {count} such {things})") } else { String::new() }
 }

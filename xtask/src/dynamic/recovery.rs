@@ -114,8 +114,8 @@ pub fn page(datasets: u64, seed: u64) -> anyhow::Result<String> {
         "# Recovery of the regression models' parameters\n\n\
          Written by `cargo xtask reproduce-dynamic --recovery --datasets {datasets} --seed {seed}`.\n\n\
          Each unit is watched from 0 to {END} and has a binary covariate `a` and a normal one `b`. Coverage is\n\
-         that of the default 95% limits, among the fits that give limits; its Monte Carlo error is about {:.3}.\n\
-         A fit *on the edge* has an infinite estimate, or one at the end of its range, and gives none.\n\n\
+         that of the default 95% limits; its Monte Carlo error is about {:.3}. A fit *on the edge* has an\n\
+         infinite estimate, or one at the end of its range.\n\n\
          | model | units | parameter | truth | median | coverage | on the edge |\n\
          | --- | ---: | --- | ---: | ---: | ---: | ---: |\n",
         (0.95 * 0.05 / datasets as f64).sqrt()
@@ -172,7 +172,7 @@ fn summary(fits: &[Fit], index: usize, truth: f64) -> String {
     let mut estimates: Vec<f64> =
         parameters.iter().map(|p| p.estimate.unwrap_or(f64::INFINITY)).collect();
     estimates.sort_by(f64::total_cmp);
-    let inside = parameters.iter().filter(|parameter| parameter.se.is_some() && truth.is_finite());
+    let inside = parameters.iter().filter(|parameter| parameter.lower.is_some());
     let coverage: String = share(
         inside.map(|p| p.lower.is_none_or(|x| x <= truth) && p.upper.is_none_or(|x| truth <= x)),
     );

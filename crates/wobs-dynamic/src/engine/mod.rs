@@ -9,6 +9,7 @@ pub mod frailty;
 pub mod hazard;
 pub mod jackknife;
 pub mod jet;
+pub mod limits;
 pub mod newton;
 pub mod parametric;
 pub mod predictor;

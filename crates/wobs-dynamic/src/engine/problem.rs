@@ -16,6 +16,8 @@ use crate::warning::RegressionWarning;
 
 /// A frailty that adds less than this share to the variance of a unit's count is none.
 const LEAST_EXCESS: f64 = 1e-6;
+/// A limit for the frailty's variance that lies beyond this counts as infinite.
+const MOST_VARIANCE: f64 = 1e8;
 /// The likelihood in the degree of repair often has two peaks, one of them very near 0.
 const DEGREES: [f64; 11] = [1.0, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6];
 /// A lesser degree counts as a perfect repair.
@@ -88,6 +90,21 @@ impl<'a> Problem<'a> {
     /// The position of the logarithm of the degree of repair, under a parametric baseline.
     pub fn degree_axis(&self) -> usize {
         self.predictor.size() + VARIABLES - 1
+    }
+
+    /// The range in which a parameter is looked for, when it is not held fixed.
+    pub fn range(&self, axis: usize) -> Axis {
+        let (lower, upper) = if axis == self.frailty_axis() {
+            let copies: &[f64] = &self.table.copies;
+            let events = |spell: &Spell| copies[spell.unit as usize] * f64::from(spell.events);
+            let all: f64 = self.predictor.spells.iter().map(events).sum();
+            (LEAST_EXCESS / (all / copies.iter().sum::<f64>()).max(1.0), MOST_VARIANCE)
+        } else if axis == self.degree_axis() {
+            (LEAST_DEGREE, 1.0)
+        } else {
+            return self.axes[axis];
+        };
+        Axis { start: 0.0, lower: lower.ln(), upper: upper.ln(), reach: CURVED_REACH }
     }
 
     pub fn name(&self, axis: usize) -> String {
@@ -183,13 +200,8 @@ impl<'a> Problem<'a> {
         }
         // The edge can be a peak while a higher one lies inside, since frailty and an event effect
         // explain the same clustering. So the search starts well inside, at ξ = 1.
-        let (copies, last) = (&self.table.copies, self.frailty_axis());
-        let of_spell = |spell: &Spell| copies[spell.unit as usize] * f64::from(spell.events);
-        let mean_count: f64 =
-            self.predictor.spells.iter().map(of_spell).sum::<f64>() / copies.iter().sum::<f64>();
-        let mut axes: Vec<Axis> = self.axes.clone();
-        let lower: f64 = (LEAST_EXCESS / mean_count.max(1.0)).ln();
-        axes[last] = Axis { lower, ..Axis::free(0.0, CURVED_REACH) };
+        let (mut axes, last) = (self.axes.clone(), self.frailty_axis());
+        axes[last] = Axis { upper: f64::INFINITY, ..self.range(last) };
         let without: Option<f64> = Some(plain.value());
         let frail: Solution = match self.search(axes, Some(&plain)) {
             // Just short of the edge, the curvature in ξ can drown in rounding.
@@ -224,8 +236,8 @@ impl<'a> Problem<'a> {
         if grid.len() == DEGREES.len() && best.value() <= worst.value() + LEAST_GAIN {
             return Err(self.explain(Stall::Flat(degree)));
         }
-        let (start, lower) = (best.maximum.point[degree], LEAST_DEGREE.ln());
-        axes[degree] = Axis { start, lower, upper: 0.0, reach: CURVED_REACH };
+        let (start, lower) = (best.maximum.point[degree], self.range(degree).lower);
+        axes[degree] = Axis { start, ..self.range(degree) };
         let inside = self.climb(copies, axes, Some(best));
         let reached: &Solution = inside.as_ref().unwrap_or(best);
         let is_as_good = |edge: &Solution| reached.value() <= edge.value() + LEAST_GAIN;

@@ -7,6 +7,7 @@ use wobs_math::linalg::{self, dot, quadratic_form};
 use super::log_ratio;
 use crate::effect::Scale;
 use crate::engine::jackknife;
+use crate::engine::limits::{Limit, profile_limit};
 use crate::engine::newton::{Axis, Stall};
 use crate::engine::problem::{Form, Problem, Solution};
 use crate::engine::sums::total;
@@ -29,10 +30,13 @@ pub struct Parameter {
     pub se: Option<f64>,
     /// The sandwich standard error, which takes only the units as independent.
     pub robust_se: Option<f64>,
-    /// Wald's lower limit; on the log scale for a positive parameter.
+    /// The lower limit. Wald's limits for a positive parameter are symmetric on the log scale.
     pub lower: Option<f64>,
-    /// The upper limit.
+    /// The upper limit. A profile limit is `None` if it is infinite.
     pub upper: Option<f64>,
+    /// Whether the limits are from the profile likelihood and not Wald's, as they are for `xi`,
+    /// `degree` and a count of faults, whose estimates may lie on an edge.
+    pub has_profile_limits: bool,
     /// For the hypothesis that a coefficient is 0, `alpha` or `shape` 1, or `xi` infinite.
     pub p_value: Option<f64>,
     /// For a covariate, the factor on the rate of one more unit, or of this level.
@@ -170,6 +174,13 @@ impl Inference<'_> {
                 if is_robust { robust } else { se },
             ));
         }
+        for (parameter, reading) in parameters.iter_mut().zip(&readings) {
+            if parameter.has_profile_limits {
+                let position: Option<usize> = free.iter().position(|&k| k == reading.axis);
+                let se: Option<f64> = position.map(|k| covariance[k * free.len() + k].sqrt());
+                (parameter.lower, parameter.upper) = self.profile_limits(reading, se, warnings);
+            }
+        }
         Ok((parameters, is_robust))
     }
 
@@ -206,13 +217,7 @@ impl Inference<'_> {
         let natural = |working: f64| finite(scale.natural(working) / divisor);
         let stretched = |se: f64| finite(se * scale.stretch(working) / divisor);
         let spread: Option<f64> = spread.filter(|spread| *spread > 0.0 && spread.is_finite());
-        let critical: f64 = normal_critical((1.0 - self.problem.options.level) / 2.0);
-        let is_xi: bool = axis == self.problem.frailty_axis();
-        let range: Axis = if is_xi { Axis::free(0.0, 0.0) } else { self.solution.axes[axis] };
-        let limit = |side: f64| {
-            let side: f64 = if scale == Scale::Reciprocal { -side } else { side };
-            natural((working + side * critical * spread?).clamp(range.lower, range.upper))
-        };
+        let limit = |side: f64| natural(working + side * self.critical() * spread?);
         let (estimate, lower, upper) = (natural(working), limit(-1.0), limit(1.0));
         let term = self.problem.predictor.design.terms.get(axis);
         let ratio = |log: Option<f64>| finite(log?.exp());
@@ -223,6 +228,8 @@ impl Inference<'_> {
             robust_se: robust.and_then(stretched),
             lower,
             upper,
+            has_profile_limits: scale == Scale::Reciprocal
+                || [self.problem.degree_axis(), self.problem.frailty_axis()].contains(&axis),
             p_value: neutral
                 .zip(spread)
                 .map(|(x, se)| chi_squared_tail(((working - x) / se).powi(2), 1.0)),
@@ -233,6 +240,46 @@ impl Inference<'_> {
             }),
             reference: term.and_then(|term| Some(term.levels.clone()?.1)),
         }
+    }
+
+    fn critical(&self) -> f64 {
+        normal_critical((1.0 - self.problem.options.level) / 2.0)
+    }
+
+    fn profile_limits(
+        &self,
+        reading: &Reading,
+        se: Option<f64>,
+        warnings: &mut Vec<RegressionWarning>,
+    ) -> (Option<f64>, Option<f64>) {
+        let (problem, axis, critical) = (self.problem, reading.axis, self.critical());
+        let (range, is_xi): (Axis, bool) = (problem.range(axis), axis == problem.frailty_axis());
+        // Each end of the search's range, with the value that it stands for; the lower limit's first.
+        let ends: [(f64, Option<f64>); 2] = match reading.scale {
+            Scale::Reciprocal => [(range.upper, Some(range.upper.recip().round())), (0.0, None)],
+            _ if is_xi => [(range.upper, Some(0.0)), (range.lower, None)],
+            _ => [(range.lower, Some(0.0)), (range.upper, Some(1.0))],
+        };
+        let reach: Option<f64> = se.map(|se| critical * se);
+        let limit = |(end, value): (f64, Option<f64>)| match profile_limit(
+            problem,
+            self.solution,
+            axis,
+            end,
+            critical,
+            reach,
+        ) {
+            Limit::At(limit) => {
+                Ok(finite(reading.scale.natural(if is_xi { -limit } else { limit })))
+            }
+            Limit::Edge => Ok(value),
+            Limit::Unknown => Err(()),
+        };
+        let (lower, upper) = rayon::join(|| limit(ends[0]), || limit(ends[1]));
+        if lower.is_err() || upper.is_err() {
+            warnings.push(RegressionWarning::NoLimit { parameter: problem.name(axis) });
+        }
+        (lower.unwrap_or(None), upper.unwrap_or(None))
     }
 
     fn at_edge(&self, reading: &Reading, warnings: &mut Vec<RegressionWarning>) -> Parameter {

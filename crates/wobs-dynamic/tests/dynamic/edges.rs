@@ -113,3 +113,26 @@ fn a_degree_needs_time_at_risk_after_a_repair() {
         weibull().repair(Repair::KijimaI(Degree::Estimated)).fit(&first_events).unwrap_err();
     assert_eq!(error, RegressionError::Flat { parameter: "degree".into() });
 }
+
+/// At either limit, a fit with the degree given loses half of χ²'s critical value, 3.8415.
+#[test]
+fn the_limits_of_a_degree_are_those_of_the_profile_likelihood() {
+    let process = Process::weibull(2.5, 1.0).repair(Repair::KijimaI(Degree::Given(0.2)));
+    let regular = from_gaps(&[&[0.8, 1.0, 1.1, 1.3], &[0.9, 0.95, 1.2, 1.25]], 0.5);
+    for (data, is_on_edge) in
+        [(histories(&simulated(&process, 30, 3.0, 99, 1), &[]), false), (regular, true)]
+    {
+        let fit = |degree| weibull().repair(Repair::KijimaI(degree)).fit(&data).unwrap();
+        let best = fit(Degree::Estimated);
+        let degree = best.parameter("degree").unwrap();
+        assert_eq!(degree.lower == Some(0.0), is_on_edge);
+        for limit in [degree.lower, degree.upper].into_iter().flatten().filter(|&limit| limit > 0.0)
+        {
+            assert_close(
+                &[2.0 * (best.log_likelihood - fit(Degree::Given(limit)).log_likelihood)],
+                &[3.841459],
+                1e-5,
+            );
+        }
+    }
+}

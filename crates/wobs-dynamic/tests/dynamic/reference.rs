@@ -146,3 +146,17 @@ fn third_party_loaders_agree_with_r() {
     assert_close(&estimates(&fit), &[-0.138139, -0.079482, 1.025398, 0.969331, 162.798356], 1e-5);
     assert_close(&errors(&fit)[..4], &[0.198236, 0.203177, 0.010397, 0.062222], 1e-5);
 }
+
+/// The roots in theta of R's integrated likelihood, less its greatest value, plus 3.8415/2.
+#[test]
+fn the_limits_of_xi_agree_with_r_even_where_it_is_infinite() {
+    let limits = |model: Regression| {
+        let fit = model.covariates(BLADDER).frailty(true).fit(&bladder()).unwrap();
+        fit.parameter("xi").map(|xi| (xi.lower, xi.upper)).unwrap()
+    };
+    let (lower, upper) = limits(Regression::new(Model::AndersenGill));
+    assert_close(&[lower.unwrap(), upper.unwrap()], &[0.81576315, 6.0148738], 1e-4);
+    let (lower, upper) = limits(geometric(Repair::Perfect));
+    assert_close(&[lower.unwrap()], &[1.08682], 1e-4);
+    assert_eq!(upper, None);
+}

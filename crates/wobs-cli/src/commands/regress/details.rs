@@ -47,8 +47,9 @@ pub struct DetailArgs {
 }
 
 impl DetailArgs {
-    /// The tables asked for by name, then those that other options imply.
-    fn wanted(&self) -> Vec<Detail> {
+    /// The tables asked for by name, then those that other options imply. A model with no parameters
+    /// has only its baseline to show.
+    fn wanted(&self, fit: &Fit) -> Vec<Detail> {
         let has_outlook: bool = !(self.given.is_empty() && self.for_unit.is_empty())
             || self.after_events.is_some()
             || self.at_age.is_some();
@@ -58,7 +59,8 @@ impl DetailArgs {
                 wanted.push(detail);
             }
         }
-        if self.at.is_some() && wanted.iter().all(|detail| *detail == Detail::Units) {
+        let lacks_curve: bool = wanted.iter().all(|detail| *detail == Detail::Units);
+        if (self.at.is_some() && lacks_curve) || (wanted.is_empty() && fit.parameters.is_empty()) {
             wanted.push(Detail::Baseline);
         }
         wanted
@@ -67,7 +69,7 @@ impl DetailArgs {
     pub fn add(&self, fit: &Fit, report: &mut Report) -> Result<(), Failure> {
         report.setting("at", &self.at).setting("after_events", self.after_events);
         report.setting("at_age", self.at_age);
-        for detail in self.wanted() {
+        for detail in self.wanted(fit) {
             report.line("");
             match detail {
                 Detail::Baseline => self.add_baseline(fit, report),

@@ -1,6 +1,6 @@
 //! The estimates, for a person and for a script.
 
-use wobs_dynamic::{Fit, Parameter, Ties};
+use wobs_dynamic::{Fit, Parameter, RegressionWarning, Ties};
 use wobs_io::{Column, Table};
 
 use super::model::ModelArgs;
@@ -16,8 +16,14 @@ where
 /// Every parameter, with every column.
 pub fn parameters(fit: &Fit) -> Table {
     let rows: Vec<&Parameter> = fit.parameters.iter().collect();
-    let note = |row: &Parameter| row.estimate.is_none().then_some("infinite");
-    estimates("name", &rows, true)
+    let note = |row: &Parameter| match (row.estimate, row.upper) {
+        (None, _) => Some("infinite"),
+        (_, None) if row.has_profile_limits && !lacks_limit(fit, row) => {
+            Some("upper limit infinite")
+        }
+        _ => None,
+    };
+    estimates("name", &rows, true, None)
         .with("lower", column(&rows, |row| row.lower))
         .with("upper", column(&rows, |row| row.upper))
         .with("p_value", column(&rows, |row| row.p_value))
@@ -28,10 +34,11 @@ pub fn parameters(fit: &Fit) -> Table {
         .with("note", column(&rows, note))
 }
 
-fn estimates(heading: &str, rows: &[&Parameter], has_robust: bool) -> Table {
+/// `infinite` stands in for an estimate that is.
+fn estimates(heading: &str, rows: &[&Parameter], has_robust: bool, infinite: Option<f64>) -> Table {
     let table: Table = Table::new()
         .with(heading, column(rows, |row| row.name.clone()))
-        .with("estimate", column(rows, |row| row.estimate))
+        .with("estimate", column(rows, |row| row.estimate.or(infinite)))
         .with("se", column(rows, |row| row.se));
     if has_robust { table.with("robust_se", column(rows, |row| row.robust_se)) } else { table }
 }
@@ -56,12 +63,11 @@ pub fn show(fit: &Fit, model: &ModelArgs, level: f64, report: &mut Report) {
         .line(model.title())
         .line(format!("{units}, {events}; {likelihood} {:.3}", fit.log_likelihood));
 
-    let finite = fit.parameters.iter().filter(|row| row.estimate.is_some());
     let (covariates, others): (Vec<&Parameter>, Vec<&Parameter>) =
-        finite.partition(|row| row.rate_ratio.is_some());
+        fit.parameters.iter().partition(|row| row.rate_ratio.is_some());
     let has_robust: bool = fit.parameters.iter().any(|row| row.robust_se.is_some());
     if !covariates.is_empty() {
-        let mut table: Table = estimates("covariate", &covariates, has_robust)
+        let mut table: Table = estimates("covariate", &covariates, has_robust, None)
             .with("rate_ratio", column(&covariates, |row| row.rate_ratio?.estimate))
             .with("lower", column(&covariates, |row| row.rate_ratio?.lower))
             .with("upper", column(&covariates, |row| row.rate_ratio?.upper))
@@ -72,17 +78,26 @@ pub fn show(fit: &Fit, model: &ModelArgs, level: f64, report: &mut Report) {
         report.shown(table);
     }
     if !others.is_empty() {
-        let table: Table = estimates("parameter", &others, has_robust)
+        let is_unbounded = |row: &Parameter| row.has_profile_limits && !lacks_limit(fit, row);
+        let upper = |row: &Parameter| row.upper.or(is_unbounded(row).then_some(f64::INFINITY));
+        let table: Table = estimates("parameter", &others, has_robust, Some(f64::INFINITY))
             .with("lower", column(&others, |row| row.lower))
-            .with("upper", column(&others, |row| row.upper));
+            .with("upper", column(&others, upper));
         report.shown(table.with("p_value", column(&others, |row| row.p_value)));
     }
-    if !(covariates.is_empty() && others.is_empty()) {
+    let percent: f64 = (level * 1e8).round() / 1e6;
+    if fit.parameters.iter().any(|row| !row.has_profile_limits) {
         let source: &str = if model.uses_jackknife() { "jackknife" } else { "information" };
-        let percent: f64 = (level * 1e8).round() / 1e6;
         report.line(format!(
             "The {percent}% limits and p-values use {limits}; se is from the {source}."
         ));
+    }
+    let profiled = others.iter().filter(|row| row.has_profile_limits);
+    let profiled: String =
+        profiled.map(|row| row.name.as_str()).collect::<Vec<&str>>().join(" and ");
+    if !profiled.is_empty() {
+        report
+            .line(format!("The {percent}% limits of {profiled} are from the profile likelihood."));
     }
     if fit.ties.is_none() && !fit.baseline_at.is_empty() {
         report.line(format!("The baseline is that of a unit with {}.", anchor_in_words(fit)));
@@ -95,6 +110,10 @@ pub fn show(fit: &Fit, model: &ModelArgs, level: f64, report: &mut Report) {
         report
             .line(format!("Test of no frailty: likelihood ratio {statistic}, p-value {p_value}."));
     }
+}
+
+fn lacks_limit(fit: &Fit, row: &Parameter) -> bool {
+    fit.warnings.contains(&RegressionWarning::NoLimit { parameter: row.name.clone() })
 }
 
 /// The covariates of the unit that the baseline describes.
