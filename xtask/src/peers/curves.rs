@@ -1,0 +1,119 @@
+//! The whole curve with its standard errors, beside the peers and beside `wobs` on a tenth of the data.
+
+use anyhow::Result;
+
+use super::Case;
+use super::bench::{Bench, Peer, Target, Usage};
+
+pub const CASES: &[Case] =
+    &[("windows", windows), ("warranty", warranty), ("surpyval", surpyval), ("scaling", scaling)];
+
+/// The peers add in another order, and R writes 15 digits.
+const TOLERANCE: f64 = 1e-7;
+const CURVE: [&str; 3] = ["time", "mcf", "se"];
+const ROBUST: &str = "--estimator np --variance robust --ci lognormal";
+const WARRANTY: &str = "--scheme warranty --end 1095 --layout intervals";
+
+fn ten_windows(units: u64) -> String {
+    format!(
+        "--scheme regular --units {units} --windows 10 --end 1000 --rate hpp:0.0052 --layout intervals"
+    )
+}
+
+fn units(bench: &Bench, full: u64) -> u64 {
+    if bench.is_quick { full / 100 } else { full }
+}
+
+fn windows(bench: &mut Bench) -> Result<()> {
+    let recipe: String = ten_windows(units(bench, 100_000)) + " --round 0.002";
+    let rows: usize = bench.simulate("windows.csv", &recipe)?;
+    let robust: Usage = bench.wobs(&format!("mcf windows.csv {ROBUST} -o ours.csv"))?;
+    let default: Usage = bench.wobs("mcf windows.csv -o default.csv")?;
+    let work: String =
+        format!("{rows} start/stop rows, {} ages", bench.column("ours.csv", "time")?.len());
+    let mets = Peer::R(&["mets", "data.table"]);
+    if let Some(theirs) =
+        bench.peer(mets, include_str!("scripts/mets.R"), "windows.csv theirs.csv")?
+    {
+        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
+        bench.agree(["default.csv", "theirs.csv"], &CURVE[..2], TOLERANCE)?;
+        let target: Target = Target::time(20.0).and_memory(5.0);
+        bench.record(&format!("{work}, `robust`"), robust, "R mets", theirs, target);
+        bench.record("the same, default options", default, "R mets", theirs, target);
+    }
+    let script: &str = include_str!("scripts/read_only.py");
+    if let Some(theirs) = bench.peer(Peer::Python(&["polars"]), script, "windows.csv theirs.csv")? {
+        bench.record(
+            "the same, `robust`",
+            robust,
+            "Polars, only reading",
+            theirs,
+            Target::default(),
+        );
+        let seconds: f64 = bench.column("theirs.csv", "seconds")?[0];
+        eprintln!("  within Python, the call that reads took {seconds:.3} s");
+    }
+    Ok(())
+}
+
+fn warranty(bench: &mut Bench) -> Result<()> {
+    let size: &str = if bench.is_quick { "--units 5000 --rate hpp:0.0002" } else { "" };
+    let rows: usize = bench.simulate("warranty.csv", &format!("{WARRANTY} --round 1 {size}"))?;
+    let ours: Usage = bench.wobs(&format!("mcf warranty.csv {ROBUST} -o ours.csv"))?;
+    let (peer, script) =
+        (Peer::Python(&["survival", "polars"]), include_str!("scripts/survfit.py"));
+    if let Some(theirs) = bench.peer(peer, script, "warranty.csv theirs.csv")? {
+        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
+        let work: String = format!("warranty plans, {rows} rows on whole days");
+        bench.record(&work, ours, "PyPI survival", theirs, Target::time(20.0));
+    }
+    Ok(())
+}
+
+fn surpyval(bench: &mut Bench) -> Result<()> {
+    /// About what surpyval 0.30 does in five seconds on two cores.
+    const UNITS: u64 = 100_000;
+    let recipe =
+        format!("--scheme complete --units {} --end 1000 --rate hpp:0.003", units(bench, UNITS));
+    let rows: usize = bench.simulate("log.csv", &(recipe + " --round 0.002"))?;
+    let ours: Usage = bench.wobs(&format!("mcf log.csv {ROBUST} -o ours.csv"))?;
+    let (peer, script) =
+        (Peer::Python(&["surpyval", "polars"]), include_str!("scripts/counting.py"));
+    if let Some(theirs) = bench.peer(peer, script, "log.csv theirs.csv")? {
+        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
+        bench.record(
+            &format!("a log of {rows} rows"),
+            ours,
+            "PyPI surpyval",
+            theirs,
+            Target::time(50.0),
+        );
+    }
+    Ok(())
+}
+
+/// Ages are not rounded here, so that the curve grows tenfold too.
+fn scaling(bench: &mut Bench) -> Result<()> {
+    let warranty = |units: u64| format!("{WARRANTY} --units {units} --rate hpp:0.002");
+    let works: [(&str, &dyn Fn(u64) -> String, u64, &str); 2] = [
+        ("ten windows a unit, default options", &ten_windows, 100_000, ""),
+        ("warranty plans, `zuo`", &warranty, 161_046, "--estimator np --variance zuo --ci normal"),
+    ];
+    for (work, recipe, base, options) in works {
+        let measure = |units: u64| -> Result<(usize, Usage)> {
+            let rows: usize = bench.simulate("scaled.csv", &recipe(units))?;
+            Ok((rows, bench.wobs(&format!("mcf scaled.csv {options} -o ours.csv"))?))
+        };
+        let base: u64 = units(bench, base);
+        let ((few, small), (many, large)) = (measure(base)?, measure(10 * base)?);
+        let target: Target = Target::time(1.0 / 12.0).and_memory(1.0 / 10.0);
+        bench.record(
+            &format!("{work}, {many} rows"),
+            large,
+            &format!("wobs, {few} rows"),
+            small,
+            target,
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! Regression beside its peers.
+
+use super::Case;
+
+pub const CASES: &[Case] = &[];

@@ -1,0 +1,5 @@
+//! The bootstrap beside its peers.
+
+use super::Case;
+
+pub const CASES: &[Case] = &[];
