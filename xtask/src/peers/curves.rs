@@ -95,9 +95,9 @@ fn surpyval(bench: &mut Bench) -> Result<()> {
 /// Ages are not rounded here, so that the curve grows tenfold too.
 fn scaling(bench: &mut Bench) -> Result<()> {
     let warranty = |units: u64| format!("{WARRANTY} --units {units} --rate hpp:0.002");
-    let works: [(&str, &dyn Fn(u64) -> String, u64, &str); 2] = [
-        ("ten windows a unit, default options", &ten_windows, 100_000, ""),
-        ("warranty plans, `zuo`", &warranty, 161_046, "--estimator np --variance zuo --ci normal"),
+    let works = [
+        ("ten windows a unit, default options", ten_windows as fn(u64) -> String, 100_000, ""),
+        ("warranty plans, `zuo`", warranty, 161_046, "--estimator np --variance zuo --ci normal"),
     ];
     for (work, recipe, base, options) in works {
         let measure = |units: u64| -> Result<(usize, Usage)> {

@@ -113,10 +113,8 @@ impl Reading {
             rejoin_names(text, &mut records[header], usual);
         }
         let width: usize = header.map_or(usual, |header| records[header].cells.len());
-        let fits = |record: &&Record| {
-            (2..=width + 1).contains(&record.cells.len().min(record.width().max(2)))
-                && record.has_quantity()
-        };
+        let is_divided = |record: &Record| record.cells.len() >= 2 && record.width() <= width + 1;
+        let fits = |record: &&Record| is_divided(record) && record.has_quantity();
         let rows: &[Record] = &records[first.min(records.len())..];
         let share: f64 = match rows.len() {
             0 => 0.5,
@@ -126,7 +124,7 @@ impl Reading {
         let merit: (bool, f64) = match header.map(|header| &records[header].cells) {
             Some(names) if names.iter().any(is_misfit) => (false, 0.0),
             _ if width < 2 => (false, 0.0),
-            Some(_) => (named.is_some() && share > 0.0, share),
+            Some(_) => (named.is_some() && (rows.is_empty() || rows.iter().any(is_divided)), share),
             // Decimal commas under one name are one column, not two without names.
             None => (false, share * if start == 0 { 0.9 } else { 0.4 }),
         };

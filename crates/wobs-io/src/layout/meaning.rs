@@ -145,6 +145,9 @@ impl Interpreter<'_> {
             _ if is_coded => self.coded_stretches(&codes, &mut meanings)?,
             _ => self.worded_stretches(&mut meanings)?,
         }
+        if layout == Layout::Log && !meanings.levels.contains(&Meaning::Start) && self.ages_fall() {
+            self.notes.hint(GAPS_HINT);
+        }
         if let Some(word) = self.options.terminal.as_ref().filter(|_| !meanings.has_deaths()) {
             self.notes.ignore(format!("no row has the terminal word {}", quote(word)));
         }
@@ -205,9 +208,6 @@ impl Interpreter<'_> {
     }
 
     fn coded_log(&mut self, codes: &[Option<f64>], meanings: &mut Meanings) -> Result<(), Problem> {
-        if self.ages_fall() {
-            self.notes.hint(GAPS_HINT);
-        }
         let end: Option<f64> = match self.options.end_code {
             Some(_) => None,
             None => Some(self.end_code(codes, meanings)?),

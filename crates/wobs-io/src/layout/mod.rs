@@ -43,7 +43,14 @@ fn assemble(
     let (rows, roles, name) = (&files[0], &survey.roles, survey.event_name.as_str());
     let meanings: Meanings =
         Interpreter { rows, roles, name, options, notes: &mut notes }.meanings(layout)?;
-    let mut histories = Histories::new(&unit_names(&mut files), options);
+    let names: Names = unit_names(&mut files);
+    if let Some(name) = names.iter().find(|name| is_missing(name)) {
+        notes.assume(format!(
+            "{} is read as the name of one unit, not as a missing name",
+            quote(name)
+        ));
+    }
+    let mut histories = Histories::new(&names, options);
     files.iter().for_each(|rows| histories.check_shape(rows));
     let groups: Option<Labels> =
         options.by.as_ref().and_then(|name| histories.groups(name, &files));
