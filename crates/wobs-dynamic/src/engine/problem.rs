@@ -61,8 +61,9 @@ impl<'a> Problem<'a> {
     pub fn new(table: &'a Table, options: &'a Regression) -> Result<Problem<'a>, RegressionError> {
         let mut spells: Spells = Spells::new(table, options)?;
         let same_covariates = same_covariates(table, options)?;
-        let sets: Option<RiskSets> = (options.baseline == Baseline::Nonparametric)
-            .then(|| RiskSets::new(&mut spells, options.is_stratified(), same_covariates));
+        let sets: Option<RiskSets> = (options.baseline == Baseline::Nonparametric).then(|| {
+            RiskSets::new(&mut spells, &table.copies, options.is_stratified(), same_covariates)
+        });
         let mut design: Design = Design::new(table, options, &spells)?;
         if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
             design.centre_on(&values_at(&design.terms, profile, |term| term.mean)?);

@@ -1,6 +1,7 @@
-//! Who is at risk when: each spell as a range of slots, one slot for each stratum's event age.
+//! Who is at risk when: each spell as a range of slots.
 //!
-//! Ages are sorted and compared here, once. The sweep then needs only sums over these ranges.
+//! A slot is one event age of a stratum, or a run of ages with one event each and the same spells at
+//! risk. Ages are sorted and compared here, once. The sweep then needs only sums over these ranges.
 
 use rayon::slice::ParallelSliceMut;
 use wobs_data::Window;
@@ -9,12 +10,13 @@ use wobs_data::engine::is_after;
 use super::spells::{Ages, Spell, Spells};
 use super::sums::{Compensated, tabulate};
 
-/// The slots of one baseline, and the ages at which it was watched.
+/// The event ages of one baseline, and the ages at which it was watched.
 #[derive(Clone, Debug)]
 pub struct Stratum {
     /// The number of earlier events; 0 in a model with one baseline.
     pub earlier: u32,
-    pub slots: std::ops::Range<usize>,
+    /// Its positions in [`RiskSets::ages`].
+    pub steps: std::ops::Range<usize>,
     pub last_watched: f64,
     pub unwatched: Vec<Window>,
 }
@@ -35,8 +37,10 @@ pub struct Hit {
 }
 
 pub struct RiskSets {
-    /// The age of each slot.
+    /// The distinct event ages of each stratum in turn.
     pub ages: Vec<f64>,
+    /// The number of those ages in each slot.
+    pub widths: Vec<u32>,
     pub strata: Vec<Stratum>,
     /// For each spell.
     pub reaches: Vec<Reach>,
@@ -50,8 +54,8 @@ pub fn is_later(age: f64, other: f64, slack: f64) -> bool {
     is_after(age, other + slack)
 }
 
-/// The end of a spell. The derived order is by stratum and age, as ages are not negative.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// The end of a spell. Ages are not negative, so they sort as their bits do.
+#[derive(Clone, Copy)]
 struct End {
     stratum: u32,
     age_bits: u64,
@@ -59,15 +63,23 @@ struct End {
 }
 
 impl RiskSets {
-    /// Also joins each run of spells that have one rate, which rows with `same_covariates` do. A
-    /// unit's history is often a single run, however many events it holds.
+    /// Also joins spells, as the sweep's work is in proportion to them and to the slots.
     pub fn new(
         spells: &mut Spells,
+        copies: &[f64],
         is_stratified: bool,
         same_covariates: impl Fn(usize, usize) -> bool,
     ) -> RiskSets {
         let mut sets: RiskSets = RiskSets::locate(&spells.list, &spells.ages, is_stratified);
-        let (Spells { list, ages, .. }, RiskSets { reaches, hits, .. }) = (spells, &mut sets);
+        sets.join_spells(spells, same_covariates);
+        sets.join_slots(&spells.list, copies);
+        sets
+    }
+
+    /// Lists the hits, and joins each run of spells that have one rate. A unit's history is often a
+    /// single run, however many events it holds.
+    fn join_spells(&mut self, spells: &mut Spells, same_covariates: impl Fn(usize, usize) -> bool) {
+        let (Spells { list, ages, .. }, RiskSets { reaches, hits, .. }) = (spells, self);
         hits.reserve_exact(list.iter().filter(|spell| spell.events > 0).count());
         let mut last: usize = 0;
         for index in 0..list.len() {
@@ -97,10 +109,46 @@ impl RiskSets {
         keep(&mut ages.from, last + 1);
         keep(&mut ages.to, last + 1);
         keep(&mut ages.is_closed, last + 1);
-        sets
     }
 
-    /// The slots, and each spell's reach.
+    /// Joins each run of untied ages between which no spell opens or closes.
+    fn join_slots(&mut self, spells: &[Spell], copies: &[f64]) {
+        let count: usize = self.ages.len();
+        let (mut is_first, mut is_hit) = (vec![false; count + 1], vec![false; count]);
+        for reach in &self.reaches {
+            (is_first[reach.enter as usize], is_first[reach.exit as usize]) = (true, true);
+        }
+        for hit in &self.hits {
+            let (age, unit) = (hit.slot as usize, spells[hit.spell as usize].unit as usize);
+            if std::mem::replace(&mut is_hit[age], true) || hit.count > 1 || copies[unit] > 1.0 {
+                (is_first[age], is_first[age + 1]) = (true, true);
+            }
+        }
+        let mut slots: Vec<u32> = Vec::with_capacity(count + 1);
+        for &is_first in &is_first[..count] {
+            match self.widths.last_mut() {
+                Some(width) if !is_first => *width += 1,
+                _ => self.widths.push(1),
+            }
+            slots.push(self.widths.len() as u32 - 1);
+        }
+        slots.push(self.widths.len() as u32);
+        for reach in &mut self.reaches {
+            *reach = Reach { enter: slots[reach.enter as usize], exit: slots[reach.exit as usize] };
+        }
+        self.hits.iter_mut().for_each(|hit| hit.slot = slots[hit.slot as usize]);
+    }
+
+    /// Each slot's value, shared equally among its ages.
+    pub fn by_age(&self, values: &[f64]) -> Vec<f64> {
+        let mut shares: Vec<f64> = Vec::with_capacity(self.ages.len());
+        for (value, &width) in values.iter().zip(&self.widths) {
+            shares.extend(std::iter::repeat_n(value / f64::from(width), width as usize));
+        }
+        shares
+    }
+
+    /// A slot for each event age, and each spell's reach.
     fn locate(spells: &[Spell], ages: &Ages, is_stratified: bool) -> RiskSets {
         let stratum_of = |spell: usize| if is_stratified { spells[spell].earlier } else { 0 };
         let mut ends: Vec<End> = tabulate(spells.len(), |spell| End {
@@ -113,6 +161,7 @@ impl RiskSets {
         });
         let mut sets = RiskSets {
             ages: Vec::new(),
+            widths: Vec::new(),
             strata: Vec::new(),
             reaches: vec![Reach::default(); spells.len()],
             hits: Vec::new(),
@@ -171,8 +220,8 @@ impl RiskSets {
             unwatched.push(Window::new(0.0, watched_from));
         }
         unwatched.reverse();
-        let (earlier, slots) = (ends[0].stratum, first..self.ages.len());
-        self.strata.push(Stratum { earlier, slots, last_watched, unwatched });
+        let (earlier, steps) = (ends[0].stratum, first..self.ages.len());
+        self.strata.push(Stratum { earlier, steps, last_watched, unwatched });
     }
 
     /// The first slot at which a spell that starts at `from` is at risk.
@@ -185,12 +234,12 @@ impl RiskSets {
                 !is_later(age, from, self.slack)
             }
         };
-        (stratum.slots.start + self.ages[stratum.slots.clone()].partition_point(is_missed)) as u32
+        (stratum.steps.start + self.ages[stratum.steps.clone()].partition_point(is_missed)) as u32
     }
 
     /// For each slot, the sum of `value` over the spells at risk there.
     pub fn sums_by_slot(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut changes: Vec<Compensated> = vec![Compensated::default(); self.ages.len() + 1];
+        let mut changes: Vec<Compensated> = vec![Compensated::default(); self.widths.len() + 1];
         for (spell, reach) in self.reaches.iter().enumerate() {
             let value: f64 = value(spell);
             changes[reach.enter as usize].add(value);
@@ -201,7 +250,7 @@ impl RiskSets {
             running.absorb(*change);
             running.value()
         };
-        changes[..self.ages.len()].iter().map(advance).collect()
+        changes[..self.widths.len()].iter().map(advance).collect()
     }
 
     /// For each spell, `finish` of it and of the sum of `value` over the slots where it is at risk.
@@ -211,9 +260,9 @@ impl RiskSets {
         finish: impl Fn(usize, f64) -> f64 + Sync + Send,
     ) -> Vec<f64> {
         let mut running = Compensated::default();
-        let mut before: Vec<Compensated> = Vec::with_capacity(self.ages.len() + 1);
+        let mut before: Vec<Compensated> = Vec::with_capacity(self.widths.len() + 1);
         before.push(running);
-        before.extend((0..self.ages.len()).map(|slot| {
+        before.extend((0..self.widths.len()).map(|slot| {
             running.add(value(slot));
             running
         }));

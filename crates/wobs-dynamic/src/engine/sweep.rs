@@ -29,15 +29,16 @@ pub struct Events<'a> {
 
 impl<'a> Events<'a> {
     pub fn new(sets: &'a RiskSets, spells: &'a [Spell], copies: &'a [f64], ties: Ties) -> Self {
-        let mut counts: Vec<f64> = vec![0.0; sets.ages.len()];
+        let mut counts: Vec<f64> = vec![0.0; sets.widths.len()];
         for &Hit { spell, slot, count } in &sets.hits {
             counts[slot as usize] +=
                 copies[spells[spell as usize].unit as usize] * f64::from(count);
         }
         let (mut tied_slots, mut tied_spells) = (Vec::new(), Vec::new());
-        if ties == Ties::Efron && counts.iter().any(|&count| count > 1.0) {
+        let is_tied = |&slot: &usize| counts[slot] > 1.0 && sets.widths[slot] == 1;
+        if ties == Ties::Efron && (0..counts.len()).any(|slot| is_tied(&slot)) {
             let mut positions: Vec<u32> = vec![u32::MAX; counts.len()];
-            for slot in (0..counts.len()).filter(|&slot| counts[slot] > 1.0) {
+            for slot in (0..counts.len()).filter(is_tied) {
                 positions[slot] = tied_slots.len() as u32;
                 tied_slots.push(slot as u32);
             }

@@ -104,7 +104,7 @@ impl Fit {
             event: options.is_stratified().then_some(stratum.earlier + 1),
             points: steps.points(stratum, origin, ages),
         };
-        steps.strata.iter().filter(|stratum| !stratum.slots.is_empty()).map(curve).collect()
+        steps.strata.iter().filter(|stratum| !stratum.steps.is_empty()).map(curve).collect()
     }
 
     /// The law of the time to a unit's next event (Figure 5), at the given times from now if any.
@@ -144,7 +144,7 @@ impl Fit {
             + options.effect.log_factor(earlier, effect_values);
         let stratum: u32 = if options.is_stratified() { earlier } else { 0 };
         if let Shape::Steps(steps) = &self.state.shape
-            && steps.stratum(stratum).is_none_or(|stratum| stratum.slots.is_empty())
+            && steps.stratum(stratum).is_none_or(|stratum| stratum.steps.is_empty())
         {
             let expected: &str = "a number after which some unit in the data had another event";
             return Err(RegressionError::setting(
@@ -242,15 +242,15 @@ impl Steps {
         let known_until: f64 =
             blind.map_or(stratum.last_watched, |stretch| stretch.start).max(origin.age);
         // A new unit can have an event at age 0, where edges are closed.
-        let is_ahead = |&slot: &usize| origin.age == 0.0 || is_after(self.ages[slot], origin.age);
-        let slots = stratum.slots.clone().filter(is_ahead);
-        let slots: Vec<usize> =
-            slots.take_while(|&slot| !is_after(self.ages[slot], known_until)).collect();
+        let is_ahead = |&index: &usize| origin.age == 0.0 || is_after(self.ages[index], origin.age);
+        let ahead = stratum.steps.clone().filter(is_ahead);
+        let ahead: Vec<usize> =
+            ahead.take_while(|&index| !is_after(self.ages[index], known_until)).collect();
         let factor: f64 = (origin.log_factor - self.shift).exp();
         let mut running: (f64, f64) = (0.0, 0.0);
-        let step = |&slot: &usize| {
-            let chance: f64 = factor * self.chances[slot];
-            running.0 += factor * self.jumps[slot];
+        let step = |&index: &usize| {
+            let chance: f64 = factor * self.chances[index];
+            running.0 += factor * self.jumps[index];
             // With frailty the hazard itself is averaged, as in the likelihood: a product that
             // reached 0 at a frailty of 1 would not have done so at a lesser one.
             running.1 = if origin.variance > 0.0 {
@@ -258,13 +258,13 @@ impl Steps {
             } else {
                 running.1 - (-chance.min(1.0)).ln_1p()
             };
-            origin.point(self.ages[slot] - origin.age, Some(running))
+            origin.point(self.ages[index] - origin.age, Some(running))
         };
-        let steps: Vec<CurvePoint> = slots.iter().map(step).collect();
+        let steps: Vec<CurvePoint> = ahead.iter().map(step).collect();
         let Some(times) = times else { return steps };
         let point = |&time: &f64| {
             let age: f64 = origin.age + time;
-            match slots.partition_point(|&slot| !is_after(self.ages[slot], age)) {
+            match ahead.partition_point(|&index| !is_after(self.ages[index], age)) {
                 _ if time.is_nan() || time < 0.0 || is_after(age, known_until) => {
                     origin.point(time, None)
                 }

@@ -116,12 +116,12 @@ impl Outcome {
             solution.maximum.free.iter().map(per_copy).collect()
         });
         let steps = Steps {
-            chances: sweep.breslow_jumps(),
+            chances: sets.by_age(&sweep.breslow_jumps()),
             ages: sets.ages.clone(),
             strata: sets.strata.clone(),
             slack: sets.slack,
             shift: sweep.shift,
-            jumps: sweep.jumps,
+            jumps: sets.by_age(&sweep.jumps),
         };
         Some(Outcome { shape: Shape::Steps(steps), counts, scores })
     }

@@ -50,6 +50,13 @@ impl HistoriesBuilder {
         UnitKey(self.table.copies.len() as u32 - 1)
     }
 
+    /// Makes room for this many more rows.
+    pub fn reserve(&mut self, rows: usize) -> &mut Self {
+        // Without the room, rows are still added one by one.
+        let _ = self.table.rows.try_reserve_exact(rows);
+        self
+    }
+
     /// Names the row of the source, counted from 1, that what follows comes from.
     pub fn source_row(&mut self, row: u32) -> &mut Self {
         self.source = row;

@@ -83,6 +83,7 @@ fn histories(data: Dataset) -> Result<Histories, RegressionError> {
     drop(sample);
     let Stretches { units, starts, stops, events, rows, covariates, .. } =
         stretches.unwrap_or_default();
+    builder.reserve(units.len());
     for (index, &unit) in units.iter().enumerate() {
         builder.source_row(rows[index]).row(
             keys[unit as usize],
