@@ -164,3 +164,55 @@ fn options_that_conflict_are_wrong_usage() {
         wobs(&format!("{BLADDER} {options}")).fails(2, &[words]);
     }
 }
+
+/// Simulates 600 units, fits them, and finds each true value within four standard errors.
+#[track_caller]
+fn assert_recovers(process: &str, model: &str, truth: &[(&str, f64)]) {
+    let fleet = wobs(&format!(
+        "simulate --units 600 --covariate a=0.5 --covariate b=-0.3:normal {process}"
+    ));
+    let result =
+        wobs_on(fleet.ok(), &format!("regress - --covariates a,b {model} --format json")).json();
+    for &(name, truth) in [("a", 0.5), ("b", -0.3)].iter().chain(truth) {
+        let [estimate, se] =
+            ["estimate", "se"].map(|key| parameter(&result, name)[key].as_f64().unwrap());
+        assert!(
+            (estimate - truth).abs() < 4.0 * se && se < 0.25 * truth.abs(),
+            "{name}: {estimate} ± {se}"
+        );
+    }
+}
+
+#[test]
+fn simulated_fleets_give_back_their_parameters() {
+    assert_recovers(
+        "--end 4 --baseline-shape 2 --repair mixed --perfect-share 0.6 --event-effect geometric --alpha 0.9 --xi 3",
+        "--repair mixed --repair-column perfect --event-effect geometric --frailty",
+        &[("alpha", 0.9), ("xi", 3.0)],
+    );
+    assert_recovers(
+        "--end 4 --baseline-shape 2.5 --baseline-scale 1.5 --repair kijima2 --degree 0.4 --layout intervals",
+        "--repair kijima2 --baseline weibull",
+        &[("shape", 2.5), ("scale", 1.5), ("degree", 0.4)],
+    );
+    assert_recovers(
+        "--end 3 --event-effect load-sharing --alpha 1.5,3",
+        "--event-effect load-sharing --components 3",
+        &[("alpha_1", 1.5), ("alpha_2", 3.0)],
+    );
+}
+
+#[test]
+fn simulated_gaps_come_with_the_columns_that_bridge_them() {
+    for layout in ["log", "intervals"] {
+        assert_recovers(
+            &format!(
+                "--scheme regular --end 8 --layout {layout} --baseline-shape 2 --repair perfect --event-effect geometric --alpha 0.9"
+            ),
+            "--repair column --repair-column effective_age --earlier-events earlier_events --event-effect geometric --baseline weibull",
+            &[("alpha", 0.9), ("shape", 2.0), ("scale", 1.0)],
+        );
+    }
+    wobs("simulate --event-effect geometric --alpha 2 --end 100").fails(2, &["explodes"]);
+    wobs("simulate --repair kijima1").fails(2, &["--degree"]);
+}
