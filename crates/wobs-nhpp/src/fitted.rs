@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use serde::Serialize;
 use wobs_data::engine::estimates;
 use wobs_data::{Estimate, FittedMcf, Sample, Variance, Warning};
+use wobs_math::distributions::normal_critical;
 
 use crate::engine::{Basis, Family, Fit, Rate, Smooth, Uncertainty};
 use crate::error::NhppError;
@@ -25,6 +26,20 @@ pub struct Parameter {
     /// Its sandwich standard error, which allows for unequal units; `None` if one unit holds all the
     /// information.
     pub robust_se: Option<f64>,
+}
+
+/// How a parameter's confidence limits are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Limits {
+    /// Symmetric Wald limits, from the information.
+    #[default]
+    Normal,
+    /// Wald limits on the log scale for positive parameters, and symmetric ones for the others.
+    Lognormal,
+    /// The profile likelihood.
+    Profile,
 }
 
 /// A Poisson process fitted to a sample. [`FittedMcf`] gives its mean at any age from the origin on.
@@ -99,16 +114,26 @@ impl NhppFit {
         named.into_iter().map(parameter).collect()
     }
 
-    /// For each of the [`parameters`](NhppFit::parameters), its profile likelihood limits at the
-    /// given confidence level. `None` for the mean cost, which has no likelihood, and for a level
-    /// outside (0, 1). A limit may be infinite.
-    pub fn profile_limits(&self, level: f64) -> Vec<Option<(f64, f64)>> {
-        let mut limits: Vec<Option<(f64, f64)>> = Vec::new();
-        if level > 0.0 && level < 1.0 {
-            let deviance: f64 =
-                wobs_math::distributions::normal_critical((1.0 - level) / 2.0).powi(2);
-            limits.extend(profile::parameter_ranges(self, deviance).into_iter().map(Some));
-        }
+    /// The lower and upper limit of each of the [`parameters`](NhppFit::parameters) at the given
+    /// confidence level. A limit may be infinite.
+    ///
+    /// `None` for a level outside (0, 1), for Wald limits without a standard error, and for profile
+    /// limits of the mean cost, which has no likelihood.
+    pub fn limits(&self, kind: Limits, level: f64) -> Vec<Option<(f64, f64)>> {
+        let z: f64 = normal_critical((1.0 - level).clamp(0.0, 1.0) / 2.0);
+        let wald = |Parameter { name, estimate, se, .. }: Parameter| {
+            let margin: f64 = z * se?;
+            let factor: f64 = (margin / estimate).exp();
+            Some(match kind == Limits::Lognormal && !name.starts_with("gamma") && estimate > 0.0 {
+                true => (estimate / factor, estimate * factor),
+                false => (estimate - margin, estimate + margin),
+            })
+        };
+        let mut limits: Vec<Option<(f64, f64)>> = match kind {
+            _ if !(level > 0.0 && level < 1.0) => Vec::new(),
+            Limits::Profile => profile::parameter_ranges(self, z * z).into_iter().map(Some).collect(),
+            Limits::Normal | Limits::Lognormal => self.parameters().into_iter().map(wald).collect(),
+        };
         limits.resize(self.fit.width(), None);
         limits
     }

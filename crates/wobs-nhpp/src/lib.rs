@@ -33,5 +33,5 @@ mod profile;
 
 pub use error::NhppError;
 pub use estimator::Nhpp;
-pub use fitted::{NhppFit, Parameter};
+pub use fitted::{Limits, NhppFit, Parameter};
 pub use model::Model;

@@ -2,7 +2,7 @@
 
 use wobs_data::{Edges, Estimate, Event, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_hybrid::{LocalHybrid, NhppHybrid};
-use wobs_nhpp::{Model, Nhpp, NhppError};
+use wobs_nhpp::{Limits, Model, Nhpp, NhppError};
 use wobs_np::{Nonparametric, NonparametricError};
 
 use crate::fleets::{VARIANCES, is_close};
@@ -137,7 +137,7 @@ fn piecewise_rates_are_counts_over_exposure_with_poisson_limits() {
     assert_eq!(rates, [2.0 / 3.0, 0.0, 0.25]);
     assert_eq!(fit.warnings().len(), 1);
     same(fit.log_likelihood(), 2.0 * (2.0_f64 / 3.0).ln() + 0.25_f64.ln() - 3.0);
-    let (limits, deviance) = (fit.profile_limits(0.95), 3.841458820694124);
+    let (limits, deviance) = (fit.limits(Limits::Profile, 0.95), 3.841458820694124);
     for rate in [limits[0].unwrap().0, limits[0].unwrap().1] {
         same(2.0 * (3.0 * rate - 2.0 - 2.0 * (1.5 * rate).ln()), deviance);
     }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use wobs_data::{FittedMcf, McfEstimator, Sample, Variance};
 use wobs_hybrid::{LocalHybrid, NhppHybrid};
-use wobs_nhpp::{Model, Nhpp};
+use wobs_nhpp::{Limits, Model, Nhpp};
 use wobs_np::Nonparametric;
 
 use crate::fleets::{VARIANCES, ages, config, estimators, is_close, samples};
@@ -141,7 +141,7 @@ proptest! {
         let fit = Nhpp::new().model(if is_power { Model::Power } else { Model::Loglinear }).fit_model(&sample);
         prop_assume!(fit.is_ok());
         let (fit, deviance, age) = (fit.unwrap(), 3.841458820694124, sample.horizon() * 0.7);
-        let shapes = fit.profile_limits(0.95)[usize::from(!is_power)].unwrap();
+        let shapes = fit.limits(Limits::Profile, 0.95)[usize::from(!is_power)].unwrap();
         prop_assume!(!is_power || shapes.0 > 0.05);
         // The deviance of the best model with the given shape and MCF at `age`.
         let loss = |shape: f64, mcf: f64| {
