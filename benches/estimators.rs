@@ -10,6 +10,10 @@ use wobs_nhpp::Nhpp;
 use wobs_np::Nonparametric;
 use wobs_sim::{Alternating, Fleet, Rate, Recurrence, SimError};
 
+/// As in `cargo xtask`.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const RESAMPLES: usize = 2000;
 
 type Windows = fn(f64) -> Result<Alternating, SimError>;
@@ -53,7 +57,9 @@ fn bootstrap(criterion: &mut Criterion) -> Result<(), SimError> {
         ("window2, 10 units", fleet(10, Alternating::window2, 100.0)?),
     ] {
         for (way, estimators) in &ways {
-            let run = || confidence.compare(&sample, estimators, &[&Method::BootstrapT], &[sample.horizon()]);
+            let run = || {
+                confidence.compare(&sample, estimators, &[&Method::BootstrapT], &[sample.horizon()])
+            };
             group.bench_function(BenchmarkId::new(*way, name), |bencher| bencher.iter(run));
         }
     }
@@ -69,7 +75,9 @@ fn curves(criterion: &mut Criterion) -> Result<(), Box<dyn Error>> {
         let sample: Sample = sample.between(None, Some(sample.horizon() * 1.1))?;
         for estimator in estimators(Variance::Calibrated) {
             let run = || estimator.fit(&sample).map(|fit| fit.at(sample.event_ages()));
-            group.bench_function(BenchmarkId::new(estimator.name(), units), |bencher| bencher.iter(run));
+            group.bench_function(BenchmarkId::new(estimator.name(), units), |bencher| {
+                bencher.iter(run)
+            });
         }
     }
     Ok(())

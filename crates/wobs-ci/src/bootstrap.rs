@@ -15,6 +15,9 @@ use crate::procedure::{Evidence, IntervalProcedure, Resampling};
 /// The replicates held at once: 256 MB. A longer curve is resampled in parts, with the same draws.
 const MAX_REPLICATES: usize = 1 << 20;
 
+/// A thread takes blocks with about this many window edges and ages in all, at least.
+const SMALL_WORK: usize = 20_000;
+
 /// Whether the sample can be resampled.
 pub(crate) fn admits(sample: &Sample, estimator: &dyn McfEstimator) -> Result<(), IntervalError> {
     match sample.event_ages().len() {
@@ -88,6 +91,7 @@ impl Job<'_> {
         let resamples: usize = self.confidence.resamples;
         let stride: usize = group.len() * plan.ages().len();
         let mut replicates = vec![Replicate::default(); resamples.div_ceil(BLOCK_SIZE) * stride];
+        let work: usize = (self.sample.timeline().edges.len() + stride).min(SMALL_WORK);
         let scratch = || (WeightBlock::new(self.sample), vec![0; self.sample.units().len()]);
         let fill = |(block, copies): &mut (WeightBlock, Vec<u64>),
                     (number, out): (usize, &mut [Replicate])| {
@@ -109,8 +113,12 @@ impl Job<'_> {
             }
             redraws
         };
-        let redraws: u64 =
-            replicates.par_chunks_mut(stride).enumerate().map_init(scratch, fill).sum();
+        let redraws: u64 = replicates
+            .par_chunks_mut(stride)
+            .with_min_len(SMALL_WORK / work)
+            .enumerate()
+            .map_init(scratch, fill)
+            .sum();
         (replicates, redraws)
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct Urn<'a> {
     total: u64,
     indices_per_word: u64,
     combinations: u64,
+    /// A word is rejected if what it leaves over is less than this.
+    rejected: u64,
 }
 
 impl<'a> Urn<'a> {
@@ -33,13 +35,15 @@ impl<'a> Urn<'a> {
             copies().filter(|(_, copies)| *copies == 1).map(|(row, _)| row as u32).collect();
         let base: u64 = singles.len().max(2) as u64;
         let indices_per_word: u32 = COMBINATIONS.ilog(base);
+        let combinations: u64 = base.pow(indices_per_word);
         Urn {
             sample,
             crowds: copies().filter(|(_, copies)| *copies > 1).collect(),
             unseen,
             total: sample.unit_count().saturating_add(unseen),
             indices_per_word: u64::from(indices_per_word),
-            combinations: base.pow(indices_per_word),
+            combinations,
+            rejected: combinations.wrapping_neg() % combinations,
             singles,
         }
     }
@@ -75,20 +79,23 @@ impl<'a> Urn<'a> {
             return;
         }
         // Several exactly uniform indices from one word (Brackett-Rozinsky and Lemire 2025).
-        let rejected: u64 = self.combinations.wrapping_neg() % self.combinations;
+        let (singles, is_plain) = (self.singles.as_slice(), self.crowds.is_empty());
+        let mut local: Stream = stream.clone();
         while draws > 0 {
-            let mut word: u64 = stream.next_u64();
-            if word.wrapping_mul(self.combinations) < rejected {
+            let mut word: u64 = local.next_u64();
+            if word.wrapping_mul(self.combinations) < self.rejected {
                 continue;
             }
             let batch: u64 = draws.min(self.indices_per_word);
             for _ in 0..batch {
-                let product: u128 = u128::from(word) * self.singles.len() as u128;
-                copies[self.singles[(product >> 64) as usize] as usize] += 1;
+                let product: u128 = u128::from(word) * singles.len() as u128;
+                let index: usize = (product >> 64) as usize;
+                copies[if is_plain { index } else { singles[index] as usize }] += 1;
                 word = product as u64;
             }
             draws -= batch;
         }
+        *stream = local;
     }
 
     fn has_enough_events(&self, copies: &[u64]) -> bool {

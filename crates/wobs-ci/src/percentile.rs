@@ -23,11 +23,29 @@ fn rank(count: usize, tail: f64) -> usize {
 }
 
 /// The values that cut off each tail; `None` if there are too few.
-fn extremes(mut values: Vec<f64>, tail: f64) -> Option<(f64, f64)> {
-    let from_end: usize = rank(values.len(), tail).checked_sub(1)?;
-    let upper: usize = values.len().checked_sub(from_end + 1)?;
-    let high: f64 = *values.select_nth_unstable_by(upper, f64::total_cmp).1;
-    Some((*values[..=upper].select_nth_unstable_by(from_end.min(upper), f64::total_cmp).1, high))
+fn extremes(values: Vec<f64>, tail: f64) -> Option<(f64, f64)> {
+    let rank: usize = Some(rank(values.len(), tail)).filter(|&rank| rank > 0)?;
+    Some((ranked(&values, rank, 1.0), -ranked(&values, rank, -1.0)))
+}
+
+/// The value of the given rank among the `values` times `sign`.
+///
+/// Of `rank` groups, each holds a value no greater than the greatest of their minima. Only the few
+/// values up to that bound need ordering.
+fn ranked(values: &[f64], rank: usize, sign: f64) -> f64 {
+    let mut minima: Vec<f64> = vec![f64::INFINITY; rank];
+    for round in values.chunks(rank) {
+        for (least, value) in minima.iter_mut().zip(round) {
+            *least = if sign * value < *least { sign * value } else { *least };
+        }
+    }
+    let bound: f64 = minima.into_iter().fold(f64::NEG_INFINITY, f64::max);
+    let (mut kept, mut count) = (vec![f64::INFINITY; values.len() + 1], 0);
+    for value in values {
+        kept[count] = sign * value;
+        count += usize::from(sign * value <= bound);
+    }
+    *kept[..count.max(rank)].select_nth_unstable_by(rank - 1, f64::total_cmp).1
 }
 
 pub(crate) fn percentile(resamples: &[Resample], tail: f64) -> Option<Interval> {

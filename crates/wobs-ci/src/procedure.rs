@@ -106,10 +106,11 @@ impl<'a> Evidence<'a> {
         let mut resamples = Vec::with_capacity(self.confidence.resamples);
         if index < self.ages.len() {
             for block in self.replicates.iter().skip(index).step_by(self.stride.max(1)) {
-                let lanes = block.mcf.iter().zip(block.variance).filter(|(mcf, _)| mcf.is_finite());
-                resamples.extend(lanes.map(|(&mcf, v)| (mcf, (v >= 0.0).then_some(v))));
+                let lanes = block.mcf.iter().zip(&block.variance);
+                resamples.extend(lanes.map(|(&mcf, &v)| (mcf, (v >= 0.0).then_some(v))));
             }
         }
+        resamples.retain(|(mcf, _)| mcf.is_finite());
         resamples
     }
 

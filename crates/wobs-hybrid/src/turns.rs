@@ -6,6 +6,10 @@ use wobs_data::engine::is_after;
 use wobs_data::{ResamplePlan, Sample, WeightBlock};
 use wobs_math::{Mask, Real};
 
+/// Whether an edge is a turn cannot be predicted, so each is written to a buffer of this size and
+/// kept or not without a branch.
+const BATCH: usize = 64;
+
 /// A window edge after which some lane is watched that was not before, or the reverse.
 #[derive(Clone, Copy)]
 pub(crate) struct Turn<R: Real> {
@@ -28,30 +32,33 @@ pub(crate) struct Turns<R: Real> {
 impl<R: Real> Turns<R> {
     pub(crate) fn new(sample: &Sample, weights: &[R]) -> Turns<R> {
         let edges = &sample.timeline().edges;
-        let mut list: Vec<Turn<R>> = Vec::new();
-        let mut has_gaps: bool = false;
-        R::vectorized(
+        let list: Vec<Turn<R>> = R::vectorized(
             #[inline(always)]
             || {
-                let (mut at_risk, mut since) = (R::zero(), sample.origin());
+                let mut at_risk = R::zero();
                 let mut was_watched = at_risk.exceeds(0.0);
-                for (index, edge) in edges.iter().enumerate() {
-                    at_risk += weights[edge.unit()] * edge.sign();
-                    let is_watched = at_risk.exceeds(0.0);
-                    if ((is_watched & !was_watched) | (was_watched & !is_watched)).any() {
-                        has_gaps |= edge.age > since && (!was_watched).any();
-                        list.push(Turn {
-                            edge: index,
-                            age: edge.age,
-                            slot: edge.slot as usize,
-                            is_watched,
-                        });
-                        (was_watched, since) = (is_watched, edge.age);
+                let blank = Turn { edge: 0, age: 0.0, slot: 0, is_watched: was_watched };
+                let (mut list, mut batch) = (Vec::new(), [blank; BATCH]);
+                for (number, edges) in edges.chunks(BATCH).enumerate() {
+                    let mut count: usize = 0;
+                    for (index, edge) in edges.iter().enumerate() {
+                        at_risk = weights[edge.unit()].times_plus(R::of(edge.sign()), at_risk);
+                        let is_watched = at_risk.exceeds(0.0);
+                        let (age, slot) = (edge.age, edge.slot as usize);
+                        batch[count] = Turn { edge: number * BATCH + index, age, slot, is_watched };
+                        let turns = (is_watched & !was_watched) | (was_watched & !is_watched);
+                        count += usize::from(turns.any());
+                        was_watched = is_watched;
                     }
+                    list.extend_from_slice(&batch[..count]);
                 }
-                has_gaps |= is_after(sample.horizon(), since);
+                list
             },
         );
+        let is_gap = |pair: &[Turn<R>]| pair[1].age > pair[0].age && (!pair[0].is_watched).any();
+        let has_gaps: bool = list.first().is_none_or(|first| first.age > sample.origin())
+            || list.last().is_none_or(|last| is_after(sample.horizon(), last.age))
+            || list.windows(2).any(is_gap);
         Turns { list, has_gaps }
     }
 

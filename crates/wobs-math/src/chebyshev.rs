@@ -55,7 +55,7 @@ pub fn evaluate<R: Real, const N: usize>(series: &[[R; TERMS]; N], x: R) -> [R; 
     let (mut next, mut after) = ([R::zero(); N], [R::zero(); N]);
     for term in (1..TERMS).rev() {
         for i in 0..N {
-            (next[i], after[i]) = (twice * next[i] + (series[i][term] - after[i]), next[i]);
+            (next[i], after[i]) = (twice.times_plus(next[i], series[i][term] - after[i]), next[i]);
         }
     }
     for i in 0..N {

@@ -235,6 +235,11 @@ impl<S: Token, const N: usize> Real for Lanes<S, N> {
     }
 
     #[inline(always)]
+    fn times_plus(self, factor: Self, addend: Self) -> Self {
+        Self(registers!(i => S::get().mul_add_f64s(self.0[i], factor.0[i], addend.0[i])))
+    }
+
+    #[inline(always)]
     fn sqrt(self) -> Self {
         Self(registers!(i => S::get().sqrt_f64s(self.0[i])))
     }
@@ -247,22 +252,23 @@ impl<S: Token, const N: usize> Real for Lanes<S, N> {
     #[inline(always)]
     fn exp(self) -> Self {
         let x = self.at_least(Self::of(-EXP_LIMIT)).at_most(Self::of(EXP_LIMIT));
-        let biased = x * std::f64::consts::LOG2_E + (ROUNDER + 1023.0);
+        let biased = x.times_plus(Self::of(std::f64::consts::LOG2_E), Self::of(ROUNDER + 1023.0));
         let doublings = biased - (ROUNDER + 1023.0);
-        let rest = x - doublings * LN_2_HIGH - doublings * LN_2_LOW;
+        let rest = doublings.times_plus(Self::of(-LN_2_HIGH), x);
+        let rest = doublings.times_plus(Self::of(-LN_2_LOW), rest);
         // Even and odd terms apart: two short dependency chains instead of one long one.
         let square = rest * rest;
         let (mut even, mut odd) = (Self::of(EXP_SERIES[12]), Self::of(EXP_SERIES[13]));
         for k in (0..6).rev() {
-            even = even * square + EXP_SERIES[2 * k];
-            odd = odd * square + EXP_SERIES[2 * k + 1];
+            even = even.times_plus(square, Self::of(EXP_SERIES[2 * k]));
+            odd = odd.times_plus(square, Self::of(EXP_SERIES[2 * k + 1]));
         }
         let simd = S::get();
         let to_exponent = simd.splat_u64s(1 << 52);
         let power = Self(registers!(i => simd.transmute_f64s_u64s(
             simd.mul_u64s(simd.transmute_u64s_f64s(biased.0[i]), to_exponent)
         )));
-        (even + odd * rest) * power
+        odd.times_plus(rest, even) * power
     }
 
     #[inline(always)]
@@ -300,6 +306,7 @@ mod tests {
                     assert!((exp.0[lane] / x.0[lane].exp() - 1.0).abs() < 1e-15, "{set:?}");
                     assert_eq!(mixed.0[lane], formula(x.0[lane]), "{set:?}");
                 }
+                assert_eq!(exp, InstructionSet::best().run(Mixed(x)).0, "{set:?}");
             }
         }
     }

@@ -27,7 +27,7 @@ impl Mask for bool {
 
 /// A real number in each lane. `f64` is the one-lane case.
 ///
-/// There is no fused multiply-add, so every instruction set gives the same bits.
+/// Every instruction set gives the same bits.
 pub trait Real:
     Copy
     + Send
@@ -57,6 +57,8 @@ pub trait Real:
     fn above(self, other: Self) -> Self::Mask;
     /// `yes` where the mask holds and `no` elsewhere.
     fn pick(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// `self * factor + addend`. Lanes round once, on every instruction set; `f64` rounds twice.
+    fn times_plus(self, factor: Self, addend: Self) -> Self;
     /// The square root.
     fn sqrt(self) -> Self;
     /// The absolute value.
@@ -119,6 +121,16 @@ pub trait Real:
         )
     }
 
+    /// `count` zeros, written on this type's instruction set.
+    #[inline(always)]
+    fn zeros(count: usize) -> Vec<Self> {
+        Self::tabulate(
+            count,
+            #[inline(always)]
+            |_| Self::zero(),
+        )
+    }
+
     /// `self * self`.
     #[inline(always)]
     fn squared(self) -> Self {
@@ -148,6 +160,10 @@ impl Real for f64 {
     #[inline(always)]
     fn pick(mask: bool, yes: f64, no: f64) -> f64 {
         if mask { yes } else { no }
+    }
+    #[inline(always)]
+    fn times_plus(self, factor: f64, addend: f64) -> f64 {
+        self * factor + addend
     }
     #[inline(always)]
     fn sqrt(self) -> f64 {

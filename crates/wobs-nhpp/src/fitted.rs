@@ -131,7 +131,9 @@ impl NhppFit {
         };
         let mut limits: Vec<Option<(f64, f64)>> = match kind {
             _ if !(level > 0.0 && level < 1.0) => Vec::new(),
-            Limits::Profile => profile::parameter_ranges(self, z * z).into_iter().map(Some).collect(),
+            Limits::Profile => {
+                profile::parameter_ranges(self, z * z).into_iter().map(Some).collect()
+            }
             Limits::Normal | Limits::Lognormal => self.parameters().into_iter().map(wald).collect(),
         };
         limits.resize(self.fit.width(), None);

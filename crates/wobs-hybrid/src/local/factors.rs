@@ -42,7 +42,7 @@ impl<R: Real> Behind<R> {
 /// The factor of each slot in the estimate at `age`.
 pub(super) fn factors<R: Real>(sample: &Sample, turns: &Turns<R>, age: f64) -> Vec<R> {
     let (timeline, list) = (sample.timeline(), &turns.list);
-    let mut factors: Vec<R> = vec![R::zero(); timeline.ages.len()];
+    let mut factors: Vec<R> = R::zeros(timeline.ages.len());
     factors[..timeline.slots_through(age)].fill(R::of(1.0));
     let (Some(first), Some(last)) = (list.first(), list.last()) else { return factors };
     let counted = |from: f64, to: f64| (to.min(age) - from).max(0.0);

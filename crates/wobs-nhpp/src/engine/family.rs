@@ -75,11 +75,29 @@ pub struct Integrals<R: Real> {
 }
 
 impl<R: Real> Integrals<R> {
+    /// The sums of the first two at each position, times its sign.
+    #[inline(always)]
+    pub fn signed_sums(&self, points: &[(f64, R)]) -> [R; 2] {
+        let (mut mass, mut moment) = (R::zero(), R::zero());
+        if self.any_small {
+            for &(x, sign) in points {
+                let values: [R; 2] = self.at(x);
+                (mass, moment) = (mass + values[0] * sign, moment + values[1] * sign);
+            }
+            return [mass, moment];
+        }
+        for &(x, sign) in points {
+            let growth: R = growth(self.slope * x) * sign;
+            (mass, moment) = (mass + growth, growth.times_plus(R::of(x), moment));
+        }
+        [mass * self.inverse, (moment - mass * self.inverse) * self.inverse]
+    }
+
     /// The first `N` of them at `x`. Only their differences mean anything.
     #[inline(always)]
     pub fn at<const N: usize>(&self, x: f64) -> [R; N] {
         let exponent: R = self.slope * x;
-        let growth: R = exponent.exp().only(exponent.exceeds(LEAST_EXPONENT));
+        let growth: R = growth(exponent);
         let (mut values, mut power) = ([growth * self.inverse; N], 1.0);
         for order in 1..N {
             power *= x;
@@ -97,6 +115,11 @@ impl<R: Real> Integrals<R> {
 
 /// Lanes saturate near here, and products of smaller values would be subnormal, which is slow.
 const LEAST_EXPONENT: f64 = -300.0;
+
+#[inline(always)]
+fn growth<R: Real>(exponent: R) -> R {
+    exponent.at_least(R::of(LEAST_EXPONENT)).exp().only(exponent.exceeds(LEAST_EXPONENT))
+}
 
 /// The integrals from 0 to `x`: by series, or far beyond the data in closed form.
 #[inline(always)]

@@ -86,6 +86,18 @@ impl<R: Real> Fit<R> {
         weights: &[R],
         find: impl FnOnce(Family, R) -> Root<R>,
     ) -> Fit<R> {
+        R::vectorized(
+            #[inline(always)]
+            || Fit::from_statistics(basis, weights, find),
+        )
+    }
+
+    #[inline(always)]
+    fn from_statistics(
+        basis: &Basis,
+        weights: &[R],
+        find: impl FnOnce(Family, R) -> Root<R>,
+    ) -> Fit<R> {
         let totals: Vec<R> = totals(&basis.statistics, weights);
         let (one, nothing) = (R::of(1.0), R::of(f64::NAN));
         let (rate, mut variances): (Rate<R>, Vec<R>) = match &basis.shape {
@@ -128,14 +140,8 @@ impl<R: Real> Fit<R> {
     pub fn accumulate(&self, points: &[(f64, R)], sums: &mut [R]) {
         match &self.rate {
             Rate::Smooth(smooth) => {
-                let integrals = smooth.family.integrals(smooth.slope);
-                let (mut mass, mut moment) = (sums[0], sums[1]);
-                for &(x, sign) in points {
-                    let values: [R; 2] = integrals.at(x);
-                    mass += values[0] * sign;
-                    moment += values[1] * sign;
-                }
-                (sums[0], sums[1]) = (mass, moment);
+                let [mass, moment] = smooth.family.integrals(smooth.slope).signed_sums(points);
+                (sums[0], sums[1]) = (sums[0] + mass, sums[1] + moment);
             }
             Rate::Steps(pieces, _) => {
                 for (index, piece) in pieces.iter().enumerate() {

@@ -47,7 +47,7 @@ impl Kernel for Expansion<'_> {
         let mut rows: Vec<[f64; TERMS]> = vec![[0.0; TERMS]; basis.sample.units().len()];
         for first in (0..TERMS).step_by(LANES) {
             let nodes = Pack(std::array::from_fn(|i| centre + reach * chebyshev::node(first + i)));
-            let mut sums: Vec<R> = vec![R::zero(); rows.len()];
+            let mut sums: Vec<R> = R::zeros(rows.len());
             R::vectorized(
                 #[inline(always)]
                 || {
@@ -83,7 +83,7 @@ impl Series {
                     let mut part = [R::zero(); AT_ONCE];
                     for (row, &weight) in self.rows.iter().zip(weights) {
                         for term in 0..AT_ONCE {
-                            part[term] += weight * row[first + term];
+                            part[term] = weight.times_plus(R::of(row[first + term]), part[term]);
                         }
                     }
                     sum[first..first + AT_ONCE].copy_from_slice(&part);

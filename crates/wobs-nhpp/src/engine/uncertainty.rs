@@ -35,7 +35,7 @@ impl<R: Real> Uncertainty<R> {
             return None;
         }
         let (mut influence, mut shares) = fit.influence_and_shares(basis, weights);
-        let mut alone: Vec<R> = vec![R::zero(); fit.width()];
+        let mut alone: Vec<R> = R::zeros(fit.width());
         R::vectorized(
             #[inline(always)]
             || {
@@ -86,7 +86,7 @@ impl<R: Real> Fit<R> {
         origin: f64,
         positions: &[f64],
     ) -> Vec<Parts<R>> {
-        let mut gradient: Vec<R> = vec![R::zero(); self.width()];
+        let mut gradient: Vec<R> = R::zeros(self.width());
         R::tabulate(
             positions.len(),
             #[inline(always)]
@@ -152,7 +152,7 @@ impl<R: Real> Fit<R> {
 
     fn smooth_columns(&self, basis: &Basis, smooth: &Smooth<R>) -> Vec<(Vec<R>, Vec<R>)> {
         let (counts, positions) = (&basis.statistics[0], &basis.statistics[1]);
-        let zeros = || vec![R::zero(); counts.len()];
+        let zeros = || R::zeros(counts.len());
         let (mut level, mut slope) = ((zeros(), zeros()), (zeros(), zeros()));
         let mut moments: Vec<[R; 3]> = vec![[R::zero(); 3]; counts.len()];
         R::vectorized(

@@ -11,28 +11,31 @@ const MAX_ENTRIES: usize = 2_000;
 /// The limit on joins and leaves, and on the words in the table of risk sets.
 const MAX_MOVES: usize = 1 << 23;
 
-struct Pair {
-    /// The earlier event.
-    first: u32,
-    /// Where its joins and leaves end in `moves`.
-    moves_end: u32,
+/// Division is slow, so this many pairs share one.
+const SHARED_DIVISION: usize = 4;
+
+/// A step towards the common risk set of a pair. Each pair has at least one, so that following them
+/// takes no branch.
+struct Move {
+    /// A row of units, doubled, plus 1 if it leaves; past the last row for no change.
+    change: u32,
+    pair: u32,
 }
 
 pub(super) struct PairList {
     /// The events by age.
     entries: Vec<Entry>,
-    /// For each event, where its pairs with earlier ones end.
-    row_ends: Vec<usize>,
-    pairs: Vec<Pair>,
-    /// A row of units, doubled, plus 1 if it leaves.
-    moves: Vec<u32>,
+    /// For each event, where its pairs with earlier ones end, and where their moves do.
+    row_ends: Vec<(usize, usize)>,
+    /// The earlier event of each pair.
+    pairs: Vec<u32>,
+    moves: Vec<Move>,
 }
 
-/// For one set of weights, each event's share x, and for each pair 2x of its earlier event over the
-/// number at risk at both.
+/// For one set of weights, each event's share x, and for each pair 1 over the number at risk at both.
 pub(super) struct PairValues<R> {
     shares: Vec<R>,
-    ratios: Vec<R>,
+    inverses: Vec<R>,
 }
 
 impl PairList {
@@ -56,19 +59,25 @@ impl PairList {
                 if !(holds(set(second), other.unit) && holds(set(other), second.unit)) {
                     continue;
                 }
+                let (pair, earlier_moves) = (pairs.len() as u32, moves.len());
                 for word in 0..words {
                     let both: u64 = set(second)[word] & set(other)[word];
                     let mut changed: u64 = both ^ held[word];
                     while changed != 0 {
                         let bit: u32 = changed.trailing_zeros();
-                        moves.push((word as u32 * 64 + bit) << 1 | (held[word] >> bit & 1) as u32);
+                        let change: u32 =
+                            (word as u32 * 64 + bit) << 1 | (held[word] >> bit & 1) as u32;
+                        moves.push(Move { change, pair });
                         changed &= changed - 1;
                     }
                     held[word] = both;
                 }
-                pairs.push(Pair { first: first as u32, moves_end: moves.len() as u32 });
+                if moves.len() == earlier_moves {
+                    moves.push(Move { change: 2 * timeline.units.count() as u32, pair });
+                }
+                pairs.push(first as u32);
             }
-            row_ends.push(pairs.len());
+            row_ends.push((pairs.len(), moves.len()));
             if moves.len() > MAX_MOVES {
                 return None;
             }
@@ -90,31 +99,38 @@ impl PairList {
                 weights[entry.unit as usize] * inverse[entry.slot as usize] * entry.size
             },
         );
-        let signed: Vec<R> = R::tabulate(
-            2 * weights.len(),
-            #[inline(always)]
-            |index| weights[index / 2] * if index % 2 == 0 { 1.0 } else { -1.0 },
-        );
-        let mut ratios: Vec<R> = Vec::with_capacity(self.pairs.len());
+        let mut changes: Vec<R> = R::zeros(2 * weights.len() + 1);
+        let mut inverses: Vec<R> = R::zeros(self.pairs.len().next_multiple_of(SHARED_DIVISION));
         R::vectorized(
             #[inline(always)]
             || {
-                let mut next: usize = 0;
-                for (entry, &row_end) in self.entries.iter().zip(&self.row_ends) {
+                for (unit, &weight) in weights.iter().enumerate() {
+                    (changes[2 * unit], changes[2 * unit + 1]) = (weight, -weight);
+                }
+                let (changes, inverses, mut next) = (&changes[..], &mut inverses[..], 0);
+                for (entry, &(_, moves_end)) in self.entries.iter().zip(&self.row_ends) {
                     let mut both: R = at_risk[entry.slot as usize];
-                    for pair in &self.pairs[ratios.len()..row_end] {
-                        let mut change = R::zero();
-                        for &step in &self.moves[next..pair.moves_end as usize] {
-                            change += signed[step as usize];
-                        }
-                        both += change;
-                        next = pair.moves_end as usize;
-                        ratios.push((shares[pair.first as usize] * 2.0).over(both));
+                    for step in &self.moves[next..moves_end] {
+                        both += changes[step.change as usize];
+                        inverses[step.pair as usize] = both;
                     }
+                    next = moves_end;
+                }
+                // Where nobody is at risk at both ages, the events' own units were not drawn, so the
+                // pair gives 0 whatever its divisor.
+                let one = R::of(1.0);
+                for [a, b, c, d] in inverses.as_chunks_mut::<SHARED_DIVISION>().0 {
+                    let sizes =
+                        [a.at_least(one), b.at_least(one), c.at_least(one), d.at_least(one)];
+                    let (left, right) = (sizes[0] * sizes[1], sizes[2] * sizes[3]);
+                    let all: R = one / (left * right);
+                    let (left, right) = (all * right, all * left);
+                    (*a, *b, *c, *d) =
+                        (left * sizes[1], left * sizes[0], right * sizes[3], right * sizes[2]);
                 }
             },
         );
-        PairValues { shares, ratios }
+        PairValues { shares, inverses }
     }
 
     /// What each slot adds to the sum over pairs, with each event multiplied by its slot's factor if
@@ -125,28 +141,27 @@ impl PairList {
         inverse: &[R],
         factors: Option<&[R]>,
     ) -> Vec<R> {
-        let mut steps: Vec<R> = vec![R::zero(); inverse.len()];
+        let mut steps: Vec<R> = R::zeros(inverse.len());
+        let mut shares: Vec<R> = Vec::with_capacity(self.entries.len());
         R::vectorized(
             #[inline(always)]
             || {
-                let mut row_start: usize = 0;
+                let mut start: usize = 0;
                 for (index, entry) in self.entries.iter().enumerate() {
-                    let (slot, row_end) = (entry.slot as usize, self.row_ends[index]);
-                    let mut share: R = values.shares[index];
+                    let (slot, end) = (entry.slot as usize, self.row_ends[index].0);
+                    let share: R = match factors {
+                        Some(factors) => values.shares[index] * factors[slot],
+                        None => values.shares[index],
+                    };
                     let mut row = R::zero();
-                    if let Some(factors) = factors {
-                        share = share * factors[slot];
-                        for pair in row_start..row_end {
-                            let first: &Entry = &self.entries[self.pairs[pair].first as usize];
-                            row += values.ratios[pair] * factors[first.slot as usize];
-                        }
-                    } else {
-                        for &ratio in &values.ratios[row_start..row_end] {
-                            row += ratio;
-                        }
+                    for (&first, &both) in
+                        self.pairs[start..end].iter().zip(&values.inverses[start..end])
+                    {
+                        row = shares[first as usize].times_plus(both, row);
                     }
-                    steps[slot] += share * (row + share * inverse[slot]);
-                    row_start = row_end;
+                    steps[slot] += share * (row + row + share * inverse[slot]);
+                    shares.push(share);
+                    start = end;
                 }
             },
         );

@@ -28,7 +28,7 @@ impl<R: Real> Residuals<R> {
     /// Minus an equal share of `total` for each unit at risk.
     pub fn shared_out(total: &[R], inverse: &[R]) -> Residuals<R> {
         let drift: Vec<R> = running_sums(&products(total, inverse));
-        Residuals { own: vec![R::zero(); total.len()], drift: Some(drift) }
+        Residuals { own: R::zeros(total.len()), drift: Some(drift) }
     }
 
     /// Each slot's residuals times its factor.
@@ -92,7 +92,7 @@ impl<'a, R: Real> Histories<'a, R> {
     /// In each slot, the sum over histories of their residual times their value.
     pub fn covary(&self, residuals: &Residuals<R>, values: &[R]) -> Vec<R> {
         let slots: usize = residuals.own.len();
-        let (mut sums, mut changes) = (vec![R::zero(); slots], vec![R::zero(); slots + 1]);
+        let (mut sums, mut changes) = (R::zeros(slots), R::zeros(slots + 1));
         R::vectorized(
             #[inline(always)]
             || {
@@ -121,11 +121,11 @@ impl<'a, R: Real> Histories<'a, R> {
     /// What each slot adds to the sum over histories of their squared running totals.
     pub fn square_steps(&self, residuals: &Residuals<R>, at_risk: &[R]) -> Vec<R> {
         let (own, slots) = (&residuals.own, residuals.own.len());
-        let mut steps: Vec<R> = vec![R::zero(); slots];
+        let mut steps: Vec<R> = R::zeros(slots);
         let Some(drift) = &residuals.drift else { return self.uncentred_steps(own, steps) };
         // While a history is at risk its total is its level less the drift, and the level moves
         // only at its own events. `levels` holds the changes in the sum of the levels at risk.
-        let mut levels: Vec<R> = vec![R::zero(); slots + 1];
+        let mut levels: Vec<R> = R::zeros(slots + 1);
         R::vectorized(
             #[inline(always)]
             || {

@@ -54,9 +54,8 @@ impl<R: Real> Terms<R> {
 
     fn tally(timeline: &Timeline, weights: &[R], kind: Variance) -> Terms<R> {
         let slots: usize = timeline.ages.len();
-        let zeros = |count: usize| vec![R::zero(); count];
-        let (mut at_risk, mut inverse) = (zeros(slots + 1), zeros(slots));
-        let (mut mean, mut poisson) = (zeros(slots), zeros(slots));
+        let (mut at_risk, mut inverse) = (R::zeros(slots + 1), R::zeros(slots));
+        let (mut mean, mut poisson) = (R::zeros(slots), R::zeros(slots));
         R::vectorized(
             #[inline(always)]
             || {
