@@ -4,10 +4,15 @@ mod calibration;
 mod ch2;
 mod ch3;
 mod ch4;
+mod ci;
 mod dynamic;
 mod peers;
 mod study;
 mod truncated;
+
+/// The bootstrap takes many small aligned blocks, at which the system's allocator is slow.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The published studies, benchmarks beside peers, and chores.
 #[derive(clap::Parser)]
@@ -20,6 +25,7 @@ enum Task {
     ReproduceDynamic(dynamic::Args),
     Calibration(calibration::Args),
     BenchPeers(peers::Args),
+    Ci(ci::Args),
 }
 
 impl Task {
@@ -32,6 +38,7 @@ impl Task {
             Task::ReproduceDynamic(args) => dynamic::run(args),
             Task::Calibration(args) => calibration::run(args),
             Task::BenchPeers(args) => peers::run(args),
+            Task::Ci(args) => ci::run(args),
         }
     }
 }

@@ -37,7 +37,8 @@ pub struct Cell {
     pub events: u64,
 }
 
-pub const MAIN_PROCESSES: [Process; 3] = [Process::Poisson, Process::GammaFrailty, Process::Renewal];
+pub const MAIN_PROCESSES: [Process; 3] =
+    [Process::Poisson, Process::GammaFrailty, Process::Renewal];
 pub const MAIN_SHAPES: [Shape; 2] = [Shape::Constant, Shape::Rising];
 
 impl Process {
@@ -113,9 +114,15 @@ impl Cell {
         };
         let (units, events) = (self.units, self.events as f64);
         match self.windows {
-            Windows::Complete => Fleet::with_expected_events(units, process, Complete::until, events),
-            Windows::Window1 => Fleet::with_expected_events(units, process, Alternating::window1, events),
-            Windows::Window2 => Fleet::with_expected_events(units, process, Alternating::window2, events),
+            Windows::Complete => {
+                Fleet::with_expected_events(units, process, Complete::until, events)
+            }
+            Windows::Window1 => {
+                Fleet::with_expected_events(units, process, Alternating::window1, events)
+            }
+            Windows::Window2 => {
+                Fleet::with_expected_events(units, process, Alternating::window2, events)
+            }
         }
     }
 

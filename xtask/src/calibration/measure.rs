@@ -41,7 +41,10 @@ pub struct Row {
 
 impl Row {
     pub fn cell(&self) -> String {
-        format!("{}, {}, {} units, {} events", self.scheme, self.rate, self.units, self.expected_events)
+        format!(
+            "{}, {}, {} units, {} events",
+            self.scheme, self.rate, self.units, self.expected_events
+        )
     }
 }
 
@@ -73,7 +76,11 @@ impl Trial<'_> {
             units: cell.units,
             expected_events: cell.events,
             datasets: self.datasets,
-            coverage: rounded(if is_band { tally.curve_coverage()[0].coverage } else { coverage[1].coverage }),
+            coverage: rounded(if is_band {
+                tally.curve_coverage()[0].coverage
+            } else {
+                coverage[1].coverage
+            }),
             coverage_at_half: rounded(coverage[0].coverage),
             width: width.map(|(width, mse)| rounded(width / (NORMAL_SPAN * mse.sqrt()))),
         })

@@ -38,33 +38,52 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         datasets: args.run.datasets_or(5000, 40),
         seed: args.run.seed(),
     };
-    let (zuo, robust) = (LocalHybrid::new().variance(Variance::Zuo), LocalHybrid::new().variance(Variance::Robust));
+    let (zuo, robust) =
+        (LocalHybrid::new().variance(Variance::Zuo), LocalHybrid::new().variance(Variance::Robust));
     let (nhpp, hybrid, band) = (Nhpp::new(), NhppHybrid::new(), Band::new());
-    let main = || grid(&MAIN_PROCESSES, &MAIN_SHAPES, &sizes(&[10, 20, 50, 100, 200], &[10, 20, 50, 100]));
+    let main =
+        || grid(&MAIN_PROCESSES, &MAIN_SHAPES, &sizes(&[10, 20, 50, 100, 200], &[10, 20, 50, 100]));
     let corners: Vec<(u64, u64)> = sizes(&[10, 50, 200], &[20, 100]);
     let fewer = || grid(&MAIN_PROCESSES, &MAIN_SHAPES, &corners);
-    let others = [Process::LognormalFrailty, Process::StrongFrailty, Process::Bursts, Process::Costs];
-    let mut growing: Vec<Cell> = grid(&[Process::Renewal], &[Shape::Constant], &[10, 50, 200, 1000].map(|n| (n, 5 * n)));
+    let others =
+        [Process::LognormalFrailty, Process::StrongFrailty, Process::Bursts, Process::Costs];
+    let mut growing: Vec<Cell> =
+        grid(&[Process::Renewal], &[Shape::Constant], &[10, 50, 200, 1000].map(|n| (n, 5 * n)));
     growing.retain(|cell| cell.windows == Windows::Complete);
 
     let mut plan: Vec<(Trial<'_>, Vec<Cell>)> = vec![
         (usual, main()),
         (Trial { name: "unconditional", least_event_ages: 0, ..usual }, main()),
         (Trial { name: "zuo", estimator: &zuo, procedure: &Method::Normal, ..usual }, fewer()),
-        (Trial { name: "robust", estimator: &robust, procedure: &Method::Lognormal, ..usual }, fewer()),
+        (
+            Trial { name: "robust", estimator: &robust, procedure: &Method::Lognormal, ..usual },
+            fewer(),
+        ),
         (Trial { name: "nhpp", estimator: &nhpp, ..usual }, fewer()),
         (Trial { name: "nhpp-hybrid", estimator: &hybrid, ..usual }, fewer()),
-        (Trial { name: "rates", ..usual }, grid(&MAIN_PROCESSES, &[Shape::Bathtub, Shape::Falling], &corners)),
-        (Trial { name: "rare", least_event_ages: 0, ..usual }, grid(&MAIN_PROCESSES, &MAIN_SHAPES, &sizes(&[10, 200], &[1, 3, 5]))),
+        (
+            Trial { name: "rates", ..usual },
+            grid(&MAIN_PROCESSES, &[Shape::Bathtub, Shape::Falling], &corners),
+        ),
+        (
+            Trial { name: "rare", least_event_ages: 0, ..usual },
+            grid(&MAIN_PROCESSES, &MAIN_SHAPES, &sizes(&[10, 200], &[1, 3, 5])),
+        ),
         (Trial { name: "mixtures", ..usual }, grid(&others, &MAIN_SHAPES, &corners)),
         (Trial { name: "growing", ..usual }, growing),
-        (Trial { name: "band", procedure: &band, ..usual }, grid(&MAIN_PROCESSES, &MAIN_SHAPES, &[(50, 100)])),
+        (
+            Trial { name: "band", procedure: &band, ..usual },
+            grid(&MAIN_PROCESSES, &MAIN_SHAPES, &[(50, 100)]),
+        ),
     ];
     if let Some(names) = &args.trials {
         plan.retain(|(trial, _)| names.iter().any(|name| name == trial.name));
     }
-    let bar = study::progress(plan.iter().map(|(trial, cells)| trial.datasets * cells.len() as u64).sum())?;
-    let runs = plan.iter().flat_map(|(trial, cells)| cells.iter().map(|&cell| trial.run(cell, &bar)));
+    let bar = study::progress(
+        plan.iter().map(|(trial, cells)| trial.datasets * cells.len() as u64).sum(),
+    )?;
+    let runs =
+        plan.iter().flat_map(|(trial, cells)| cells.iter().map(|&cell| trial.run(cell, &bar)));
     let rows: Vec<Row> = runs.collect::<anyhow::Result<_>>()?;
     bar.finish_and_clear();
     study::save(&folder, "calibration.csv", &study::csv(&rows)?)?;

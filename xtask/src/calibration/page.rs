@@ -41,15 +41,18 @@ pub fn page(rows: &[Row], datasets: u64, seed: u64) -> String {
 }
 
 fn by_cell(rows: &[&Row]) -> String {
-    let line = |row: &&Row| vec![row.units.to_string(), format!("{:.3}", row.coverage), width(row.width)];
+    let line =
+        |row: &&Row| vec![row.units.to_string(), format!("{:.3}", row.coverage), width(row.width)];
     markdown("units | coverage | width", rows.iter().map(line))
 }
 
 fn by_process(rows: &[&Row], has_half: bool) -> String {
     let line = |cells: &[&Row]| {
-        let mut coverages: Vec<(f64, String)> = cells.iter().map(|row| (row.coverage, row.cell())).collect();
+        let mut coverages: Vec<(f64, String)> =
+            cells.iter().map(|row| (row.coverage, row.cell())).collect();
         if has_half {
-            coverages.extend(cells.iter().map(|row| (row.coverage_at_half, row.cell() + ", half time")));
+            coverages
+                .extend(cells.iter().map(|row| (row.coverage_at_half, row.cell() + ", half time")));
         }
         coverages.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut widths: Vec<f64> = cells.iter().filter_map(|row| row.width).collect();
@@ -64,7 +67,8 @@ fn by_process(rows: &[&Row], has_half: bool) -> String {
             width(widths.last().copied()),
         ]
     };
-    let header: &str = "process | cells | median coverage | lowest | where | median width | greatest";
+    let header: &str =
+        "process | cells | median coverage | lowest | where | median width | greatest";
     markdown(header, rows.chunk_by(|a, b| a.process == b.process).map(line))
 }
 

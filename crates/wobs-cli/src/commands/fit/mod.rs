@@ -105,7 +105,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     report.table("parameters", table(&rows, data.groups.is_some()));
     // Groups are independent, so their likelihoods add up.
     let total = |part: fn(&Summary) -> Option<f64>| summaries.iter().map(part).sum::<Option<f64>>();
-    report.value("log_likelihood", total(|own| own.log_likelihood)).value("aic", total(|own| own.aic));
+    report
+        .value("log_likelihood", total(|own| own.log_likelihood))
+        .value("aic", total(|own| own.aic));
     if data.groups.is_some() {
         report.value("groups", &summaries);
     }
@@ -118,7 +120,9 @@ fn caveats(parameter: &Parameter, limits: Option<(f64, f64)>) -> impl Iterator<I
     let blind = || "a robust standard error is not estimable from one unit or from no event".into();
     let limits: Option<String> = match limits {
         None => Some(format!("{name} has no limits of this kind")),
-        Some((lower, upper)) => (!(upper - lower).is_finite()).then(|| format!("{name} has an unbounded limit")),
+        Some((lower, upper)) => {
+            (!(upper - lower).is_finite()).then(|| format!("{name} has an unbounded limit"))
+        }
     };
     parameter.robust_se.is_none().then(blind).into_iter().chain(limits)
 }

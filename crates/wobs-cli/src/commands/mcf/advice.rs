@@ -15,7 +15,12 @@ const VERY_THIN: f64 = 0.3;
 /// With fewer units or events than this, large-sample limits are too narrow.
 const FEW: u64 = 20;
 
-pub(super) fn on(sample: &Sample, kind: Kind, variance: Variance, interval: &IntervalArgs) -> Vec<String> {
+pub(super) fn on(
+    sample: &Sample,
+    kind: Kind,
+    variance: Variance,
+    interval: &IntervalArgs,
+) -> Vec<String> {
     let TimeByRiskSize { none, one, two, more } = sample.risk_sets().time_by_size();
     let percent = |time: f64| 100.0 * time / (none + one + two + more);
     let thin: f64 = percent(none + one) / 100.0;
@@ -23,7 +28,9 @@ pub(super) fn on(sample: &Sample, kind: Kind, variance: Variance, interval: &Int
     let mut advice: Vec<String> = Vec::new();
 
     if units == 1 {
-        advice.push("one unit cannot show how units differ: the limits speak of this unit alone".into());
+        advice.push(
+            "one unit cannot show how units differ: the limits speak of this unit alone".into(),
+        );
     } else if thin >= VERY_THIN {
         advice.push(format!(
             "{:.0}% of the age range was unwatched and {:.0}% watched by one unit; {}",
@@ -43,7 +50,8 @@ pub(super) fn on(sample: &Sample, kind: Kind, variance: Variance, interval: &Int
     let is_calibrated: bool = variance == Variance::Calibrated;
     let assumes_poisson: bool = method == Method::Profile
         || (method.resampling() == Resampling::None
-            && (variance == Variance::Poisson || (variance == Variance::Zuo && kind == Kind::Nhpp)));
+            && (variance == Variance::Poisson
+                || (variance == Variance::Zuo && kind == Kind::Nhpp)));
     let reason: Option<String> = match method.resampling() {
         _ if events == 0 || units == 1 => None,
         _ if assumes_poisson => Some("if units differ, since they assume a Poisson process".into()),

@@ -179,7 +179,9 @@ impl EstimatorArgs {
         report.setting("estimator", &name);
         let detail: String = match (self.estimator, kind) {
             (_, Kind::Nhpp | Kind::NhppHybrid) => format!(", {} model", self.model.record(report)),
-            (Kind::Auto, Kind::Np) => " (nonparametric), as somebody was watched at every age".into(),
+            (Kind::Auto, Kind::Np) => {
+                " (nonparametric), as somebody was watched at every age".into()
+            }
             (Kind::Auto, _) => ", as some ages are unwatched".into(),
             _ => String::new(),
         };
@@ -241,8 +243,15 @@ impl IntervalArgs {
         ages: &[f64],
     ) -> Result<Curve, IntervalError> {
         let bar: Arc<OnceLock<Progress>> = Arc::default();
-        let advance = move |_, total| bar.get_or_init(|| Progress::new("blocks of resamples", total)).advance(1);
-        self.confidence().progress(advance).curve(sample, estimator, self.procedure().as_ref(), ages)
+        let advance = move |_, total| {
+            bar.get_or_init(|| Progress::new("blocks of resamples", total)).advance(1)
+        };
+        self.confidence().progress(advance).curve(
+            sample,
+            estimator,
+            self.procedure().as_ref(),
+            ages,
+        )
     }
 
     /// Names the procedure for a person, and records its settings.
@@ -253,7 +262,8 @@ impl IntervalArgs {
         report.setting("band", self.band).setting("level", self.level.level);
         report.setting("bootstrap", resamples).setting("seed", self.seed.seed);
         if self.bootstrap.is_some() && resamples.is_none() {
-            report.warn("--bootstrap is ignored: choose a --ci that resamples, such as bootstrap-t");
+            report
+                .warn("--bootstrap is ignored: choose a --ci that resamples, such as bootstrap-t");
         }
         report.line(format!(
             "Limits: {}% {}{}; {} variance",

@@ -80,8 +80,10 @@ impl Rows {
 pub fn caveats(sample: &Sample, ages: &[f64], curve: &Curve) -> Vec<String> {
     let mut notes: Vec<String> = curve.warnings.iter().map(ToString::to_string).collect();
     let (origin, horizon) = (number(sample.origin()), number(sample.horizon()));
-    let mut note = |applies: &dyn Fn(f64, Option<Estimate>, Option<Interval>) -> bool, what: &str| {
-        let mut found = (0..ages.len()).filter(|&i| applies(ages[i], curve.estimates[i], curve.intervals[i]));
+    let mut note = |applies: &dyn Fn(f64, Option<Estimate>, Option<Interval>) -> bool,
+                    what: &str| {
+        let mut found =
+            (0..ages.len()).filter(|&i| applies(ages[i], curve.estimates[i], curve.intervals[i]));
         if let Some(first) = found.next() {
             let more: String = match found.count() as u64 {
                 0 => String::new(),
@@ -92,10 +94,15 @@ pub fn caveats(sample: &Sample, ages: &[f64], curve: &Curve) -> Vec<String> {
     };
     let is_early = |age: f64| age < sample.origin() && !sample.spans(age);
     let is_late = |age: f64| age > sample.horizon() && !sample.spans(age);
-    note(&|age, _, _| is_early(age), &format!("the MCF is not estimable: events count from {origin}"));
+    note(
+        &|age, _, _| is_early(age),
+        &format!("the MCF is not estimable: events count from {origin}"),
+    );
     note(
         &|age, estimate, _| is_late(age) && estimate.is_none(),
-        &format!("the MCF is not estimable: the data end at {horizon}, and only the nhpp estimator goes further, as far as its mean stays finite"),
+        &format!(
+            "the MCF is not estimable: the data end at {horizon}, and only the nhpp estimator goes further, as far as its mean stays finite"
+        ),
     );
     note(
         &|age, estimate, _| is_late(age) && estimate.is_some(),
