@@ -15,7 +15,7 @@ use crate::study::{self, LEAST_EVENT_AGES, Run, csv, markdown, rounded, save};
 
 /// Bias, variance and MSE of the four estimators (Zuo 2010, §2.8)
 ///
-/// By default with 10,000 data sets in each of 24 cells; with --quick, 200.
+/// By default with 5,000 data sets in each of 24 cells; with --quick, 200.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -76,7 +76,7 @@ fn summary(ages: &[Accuracy]) -> Summary {
 
 pub fn run(Args { run }: Args) -> anyhow::Result<()> {
     let folder: PathBuf = run.start("ch2")?;
-    let (datasets, cells): (u64, Vec<Cell>) = (run.datasets_or(10_000, 200), Cell::all());
+    let (datasets, cells): (u64, Vec<Cell>) = (run.datasets_or(5000, 200), Cell::all());
     // Reported variances are not read here, and this one is the cheapest.
     let owned: [Box<dyn McfEstimator>; 4] = study::estimators(Variance::Poisson);
     let estimators: [&dyn McfEstimator; 4] = owned.each_ref().map(Box::as_ref);

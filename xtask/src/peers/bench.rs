@@ -116,7 +116,7 @@ impl Bench {
     }
 
     /// The fastest of some runs, which is the one that other work disturbed least.
-    fn measure(&self, command: &mut Command, repeats: u32) -> Result<Usage> {
+    pub fn measure(&self, command: &mut Command, repeats: u32) -> Result<Usage> {
         let log: PathBuf = self.path("stderr.txt");
         let mut runs: Vec<Usage> = Vec::new();
         for _ in 0..if self.is_quick { 1 } else { repeats } {
