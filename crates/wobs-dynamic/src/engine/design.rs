@@ -151,7 +151,7 @@ impl Design {
 
     fn standardise(&mut self, table: &Table, spells: &Spells) -> Result<(), RegressionError> {
         let count: usize = spells.list.len();
-        let length = |spell: usize| spells.ages.to[spell] - spells.ages.from[spell];
+        let length = |spell: usize| spells.lengths[spell];
         let longest: f64 = (0..count).map(length).fold(0.0, f64::max);
         let weight = |spell: usize| {
             let share: f64 = if longest > 0.0 { length(spell) / longest } else { 1.0 };

@@ -7,7 +7,7 @@ use super::parametric::Parametric;
 use super::predictor::{CURVED_REACH, Predictor};
 use super::risk_sets::RiskSets;
 use super::semiparametric::Semiparametric;
-use super::spells::{Spell, Spells, same_covariates};
+use super::spells::{Ages, Spell, Spells, same_covariates};
 use super::sweep::Events;
 use crate::error::RegressionError;
 use crate::histories::Table;
@@ -60,25 +60,25 @@ impl Solution {
 impl<'a> Problem<'a> {
     pub fn new(table: &'a Table, options: &'a Regression) -> Result<Problem<'a>, RegressionError> {
         let mut spells: Spells = Spells::new(table, options)?;
-        let same_covariates = same_covariates(table, options)?;
-        let sets: Option<RiskSets> = (options.baseline == Baseline::Nonparametric).then(|| {
-            RiskSets::new(&mut spells, &table.copies, options.is_stratified(), same_covariates)
-        });
+        let form: Form = if options.baseline == Baseline::Nonparametric {
+            let (same, is_stratified) = (same_covariates(table, options)?, options.is_stratified());
+            Form::Semiparametric(RiskSets::new(&mut spells, &table.copies, is_stratified, same))
+        } else {
+            let ages: Ages = std::mem::take(&mut spells.ages);
+            spells.lengths = ages.clone().into_lengths();
+            Form::Parametric(Parametric::new(table, options, &spells.list, ages)?)
+        };
         let mut design: Design = Design::new(table, options, &spells)?;
         if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
             design.centre_on(&values_at(&design.terms, profile, |term| term.mean)?);
         }
         let predictor: Predictor = Predictor::new(table, design, &mut spells, &options.effect)?;
         let mut axes: Vec<Axis> = predictor.axes();
-        let form: Form = if let Some(sets) = sets {
-            Form::Semiparametric(sets)
-        } else {
-            let parametric = Parametric::new(table, options, &predictor.spells, spells.ages)?;
+        if let Form::Parametric(parametric) = &form {
             let level: f64 = parametric.starting_level(&predictor.spells, &table.copies);
             axes.extend([Axis::free(0.0, CURVED_REACH), Axis::free(level, 1.0)]);
             axes.push(Axis::fixed(f64::NEG_INFINITY));
-            Form::Parametric(parametric)
-        };
+        }
         axes.push(Axis::fixed(f64::NEG_INFINITY));
         Ok(Problem { table, options, predictor, form, axes, warnings: spells.warnings })
     }

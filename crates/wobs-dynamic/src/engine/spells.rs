@@ -12,7 +12,7 @@ use crate::warning::RegressionWarning;
 /// WLW enters each unit once for each event number. This many spells take about 10 GB.
 const MAX_SPELLS: f64 = 1e8;
 
-/// A stretch at risk with fixed covariates and a fixed number of earlier events.
+/// Time at risk with fixed covariates and a fixed number of earlier events.
 #[derive(Clone, Copy, Debug)]
 pub struct Spell {
     pub unit: u32,
@@ -34,11 +34,20 @@ pub struct Ages {
     pub slack: f64,
 }
 
+impl Ages {
+    pub fn into_lengths(mut self) -> Vec<f64> {
+        self.to.iter_mut().zip(self.from).for_each(|(to, from)| *to -= from);
+        self.to
+    }
+}
+
 /// Spells, in the order of their units.
 #[derive(Default)]
 pub struct Spells {
     pub list: Vec<Spell>,
     pub ages: Ages,
+    /// Each spell's time at risk. The form of the baseline sets it, once it has taken the ages.
+    pub lengths: Vec<f64>,
     /// The most events, seen or not, that any unit has had.
     pub most_events: u32,
     pub warnings: Vec<RegressionWarning>,

@@ -113,7 +113,7 @@ impl<'a> Sweep<'a> {
     pub fn new(events: &'a Events<'a>, log_rates: &[f64]) -> Option<Sweep<'a>> {
         let Events { sets, spells, copies, counts, .. } = events;
         let copies_at_risk = |spell: usize| {
-            let is_at_risk: bool = sets.reaches[spell].enter < sets.reaches[spell].exit;
+            let is_at_risk: bool = sets.is_ever_at_risk(spell);
             if is_at_risk { copies[spells[spell].unit as usize] } else { 0.0 }
         };
         let counted = (0..spells.len()).filter(|&spell| copies_at_risk(spell) > 0.0);

@@ -6,6 +6,7 @@ use crate::engine::predictor::Stage;
 use crate::engine::problem::{Form, Problem, Solution};
 use crate::engine::risk_sets::{RiskSets, Stratum};
 use crate::engine::semiparametric::Semiparametric;
+use crate::engine::sums::tasks;
 use crate::engine::sweep::Sweep;
 use crate::error::RegressionError;
 use crate::warning::RegressionWarning;
@@ -105,15 +106,16 @@ impl Outcome {
             let of_effect: Vec<Vec<f64>> = predictor.effect_columns(&stages);
             let columns: Vec<&Vec<f64>> =
                 predictor.design.columns.iter().chain(&of_effect).collect();
-            let per_copy = |&k: &usize| -> Vec<f64> {
+            let free: &[usize] = &solution.maximum.free;
+            let per_copy = |position: usize| -> Vec<f64> {
                 sweep
-                    .unit_scores(columns[k])
+                    .unit_scores(columns[free[position]])
                     .iter()
                     .zip(copies)
                     .map(|(score, c)| score / c)
                     .collect()
             };
-            solution.maximum.free.iter().map(per_copy).collect()
+            tasks(free.len(), predictor.spells.len(), per_copy)
         });
         let steps = Steps {
             chances: sets.by_age(&sweep.breslow_jumps()),
