@@ -90,7 +90,7 @@ impl Truncated {
         let claims: Claims = Claims::new(sample)?;
         let unseen: Option<Unseen> = self.check(sample)?;
         let mut fit: TruncatedFit = self.fit_checked(claims, unseen.clone())?;
-        fit.overdispersion = match &fit.curve {
+        fit.overdispersion = match &*fit.curve {
             Curve::Likelihood(curve) => curve.overdispersion,
             // Testing against free steps keeps a rate of the wrong form from passing for clustering.
             Curve::Parametric(_) => {
@@ -190,12 +190,18 @@ impl Truncated {
             }
             (_, None) => Curve::Shape(ShapeFit::new(&claims)),
         };
-        Ok(TruncatedFit { claims, curve, horizon, overdispersion: None, caveats: Vec::new() })
+        Ok(TruncatedFit {
+            claims,
+            curve: curve.into(),
+            horizon,
+            overdispersion: None,
+            caveats: Vec::new(),
+        })
     }
 
     fn caveats(&self, fit: &TruncatedFit, watched: f64) -> Vec<Caveat> {
         let mut caveats: Vec<Caveat> = Vec::new();
-        if let Curve::Shape(_) = fit.curve {
+        if let Curve::Shape(_) = *fit.curve {
             caveats.push(Caveat::ShapeOnly { until: fit.horizon });
         }
         if let Some(Overdispersion { p_value, .. }) = fit.overdispersion

@@ -1,5 +1,7 @@
 //! An estimator fitted to claims.
 
+use std::sync::Arc;
+
 use wobs_data::engine::is_after;
 use wobs_data::{Estimate, FittedMcf, Warning};
 
@@ -12,10 +14,11 @@ use crate::shape::ShapeFit;
 use crate::steps::Steps;
 
 /// A [`Truncated`](crate::Truncated) estimator fitted to claims. [`FittedMcf::at`] reads its curve.
+/// Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct TruncatedFit {
     pub(crate) claims: Claims,
-    pub(crate) curve: Curve,
+    pub(crate) curve: Arc<Curve>,
     pub(crate) horizon: f64,
     pub(crate) overdispersion: Option<Overdispersion>,
     pub(crate) caveats: Vec<Caveat>,
@@ -84,7 +87,7 @@ impl FittedMcf for TruncatedFit {
     fn influence(&self, age: f64) -> Option<Vec<f64>> {
         self.at(&[age])[0]?;
         let through: usize = self.claims.sample().timeline().slots_through(age);
-        let influence: Vec<f64> = match &self.curve {
+        let influence: Vec<f64> = match &*self.curve {
             Curve::Likelihood(fit) => fit.influence(&self.claims, through),
             Curve::Moment(fit) => fit.influence(&self.claims, through),
             Curve::Shape(fit) => fit.influence(&self.claims, through),

@@ -78,6 +78,16 @@ impl Population {
         &self.ends
     }
 
+    /// The number of units that are expected to be watched at each age.
+    pub fn watched(&self, ages: &[f64]) -> Vec<f64> {
+        self.ends.share_watched(ages).into_iter().map(|share| self.units_in(share)).collect()
+    }
+
+    fn units_in(&self, share: f64) -> f64 {
+        let units: f64 = share * self.size as f64;
+        if (units - units.round()).abs() <= ROUNDING * units { units.round() } else { units }
+    }
+
     /// Refuses more claimants than there are units.
     pub(crate) fn check_holds(&self, sample: &Sample) -> Result<(), TruncatedError> {
         match sample.unit_count() {
@@ -121,9 +131,7 @@ impl Population {
         }
         let mut counts: Vec<f64> = Vec::with_capacity(claimants.len());
         for (stratum, claimants) in self.ends.strata.iter().zip(claimants) {
-            let exact: f64 = stratum.share * self.size as f64;
-            let is_whole: bool = (exact - exact.round()).abs() <= ROUNDING * exact;
-            let units: f64 = if is_whole { exact.round() } else { exact };
+            let units: f64 = self.units_in(stratum.share);
             if claimants > units {
                 let stratum: String = stratum.name.clone();
                 return Err(TruncatedError::StratumTooSmall { stratum, units, claimants });
