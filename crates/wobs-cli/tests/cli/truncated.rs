@@ -1,1 +1,236 @@
 //! `wobs truncated`.
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::run::{Run, assert_close, shared, wobs, wobs_with};
+
+const CLAIMANTS: &str = "truncated fixtures/claimants.csv";
+const POPULATION: &str = "--population 150 --ends fixtures/claimants_ends.csv";
+const WARRANTY: &str = "--sales fixtures/warranty_sales.csv --as-of 2026-04-30 --age-limit 365 \
+                        --mileage-limit 12000 --mileage-rates fixtures/warranty_survey.csv";
+/// Units A and B, watched to 4 and 2, with claims at 1 and 3 and at 1.
+const TWO: &str = "unit,age,end\nA,3,4\nB,1,2\nA,1,4\n";
+
+/// Runs on claims from standard input, with `TABLE` in the options standing for a file of that text.
+fn run(claims: &str, table: &str, options: &str) -> Run {
+    let directory = TempDir::new().unwrap();
+    let path = directory.path().join("table.csv");
+    std::fs::write(&path, table).unwrap();
+    let words =
+        ["truncated", "-", "--format", "json"].into_iter().chain(options.split_whitespace());
+    let words = words.map(|word| if word == "TABLE" { path.to_str().unwrap() } else { word });
+    wobs_with(claims, &words.collect::<Vec<_>>())
+}
+
+fn json(arguments: &str) -> Value {
+    wobs(&format!("{arguments} --format json")).json()
+}
+
+fn warns(result: &Value, words: &str) -> bool {
+    result["warnings"].as_array().unwrap().iter().any(|each| each.as_str().unwrap().contains(words))
+}
+
+#[test]
+fn the_default_estimator_follows_what_is_known() {
+    for (options, estimator, mcf) in [
+        ("", "conditional", 0.8566845677),
+        (POPULATION, "moment", 0.902467481),
+        (&format!("{POPULATION} --estimator known-population"), "known-population", 0.9052782438),
+    ] {
+        let result = json(&format!("{CLAIMANTS} {options} --at 150"));
+        assert_eq!(result["settings"]["estimator"], estimator);
+        assert_close(&result["rows"][0]["mcf"], mcf, 1e-8);
+    }
+    let csv = wobs(&format!("{CLAIMANTS} {POPULATION} --at 151 --format csv"));
+    assert!(csv.ok().starts_with("time,at_risk,mcf,se,lower,upper,filled\n151,75,"), "{csv:?}");
+}
+
+#[test]
+#[ignore = "reads reference values that are not part of the repository"]
+fn third_party_reference_values_agree() {
+    let reference = std::fs::read_to_string(shared("reference/truncated.csv")).unwrap();
+    assert_eq!(reference.lines().count(), 10);
+    for line in reference.lines().skip(1) {
+        let cells: Vec<&str> = line.split(',').collect();
+        let result =
+            json(&format!("{CLAIMANTS} {POPULATION} --estimator {} --at {}", cells[0], cells[1]));
+        assert_close(&result["rows"][0]["mcf"], cells[2].parse().unwrap(), 1e-6);
+        assert_close(&result["rows"][0]["se"], cells[3].parse().unwrap(), 1e-6);
+    }
+}
+
+/// The expected values come from the paper's formulas written out in R, with `optim` for the model.
+#[test]
+fn a_warranty_with_sales_and_a_mileage_survey() {
+    let claims = format!("truncated fixtures/warranty_claims.csv {WARRANTY} --at 365");
+    for (options, mcf, se) in [
+        ("", 0.161043550225, 0.00562480742758),
+        ("--ends-sampled", 0.161043550225, 0.00588595491061),
+        ("--ends-sampled --cost", 33.0959527523, 1.54443779917),
+    ] {
+        let result = json(&format!("{claims} {options}"));
+        assert_close(&result["rows"][0]["mcf"], mcf, 1e-9);
+        assert_close(&result["rows"][0]["se"], se, 1e-9);
+        assert_eq!(warns(&result, "taken as exact"), options.is_empty());
+    }
+    let power = json(&format!("{claims} --model power"));
+    assert_close(&power["parameters"][0]["estimate"], 0.843264, 1e-5);
+    assert_close(&power["parameters"][0]["se"], 0.024782, 1e-4);
+    assert_close(&power["parameters"][1]["estimate"], 3117.65, 1e-5);
+    assert_close(&power["log_likelihood"], -9710.716912, 1e-9);
+
+    let unlinked = json(&format!("truncated fixtures/warranty_unlinked.csv {WARRANTY} --at 365"));
+    assert_eq!(unlinked["settings"]["estimator"], "unlinked");
+    assert_close(&unlinked["rows"][0]["mcf"], 0.161043550225, 1e-9);
+}
+
+#[test]
+fn overdispersion_and_a_mere_shape_are_said_aloud() {
+    let conditional = json("truncated fixtures/warranty_claims.csv");
+    assert!(conditional["overdispersion"]["p_value"].as_f64().unwrap() < 0.001);
+    assert!(warns(&conditional, "overdispersed") && warns(&conditional, "too high"));
+
+    let shape = wobs("truncated fixtures/warranty_unlinked.csv");
+    assert!(shape.ok().starts_with("Shape only, MCF(t)/MCF(365)"));
+    assert!(shape.stderr.contains("only the shape"));
+    let shape = json("truncated fixtures/warranty_unlinked.csv");
+    assert_eq!(shape["shape_only"], true);
+    assert!(
+        shape["rows"].as_array().unwrap().iter().all(|row| row["upper"].as_f64().unwrap() <= 1.0)
+    );
+    assert!(wobs("mcf fixtures/claimants.csv").stderr.contains("wobs truncated"));
+}
+
+#[test]
+fn weights_sales_and_strata_say_the_same() {
+    for (claims, table, options) in [
+        (TWO, "end\n2\n4\n", "--population 10 --ends TABLE"),
+        (TWO, "End;Weight\n2;0,5\n4;0,5\n", "--population 10 --ends TABLE"),
+        (TWO, "sold,weight\n8,5\n1,5\n", "--sales TABLE --as-of 10 --age-limit 4"),
+        (
+            TWO,
+            "sold,weight\n2026-01-15,5\n2026-01-01,5\n",
+            "--sales TABLE --as-of 2026-01-29 --time-unit weeks",
+        ),
+        (
+            "unit,day,event,lot\nA,1,Claim,old\nA,3,Claim,old\nA,4,End,old\nB,1,Claim,new\nB,2,End,new\n",
+            "end,weight,stratum\n2,5,new\n4,5,old\n",
+            "--ends TABLE --stratum lot",
+        ),
+        ("age,end,count\n1,4,2\n3,4,1\n", "end\n2\n4\n", "--population 10 --ends TABLE"),
+    ] {
+        let result = run(claims, table, &format!("{options} --at 3")).json();
+        assert_close(&result["rows"][0]["mcf"], 2.0 / 10.0 + 1.0 / 5.0, 1e-12);
+    }
+}
+
+/// Each stratum has one end, so the unseen units' ends are known: 10 units at age 1 and 5 at age 3.
+#[test]
+fn strata_enter_the_likelihood() {
+    let claims = "unit,age,end,stratum\nA,3,4,old\nB,1,2,new\nA,1,4,old\n";
+    let options = "--ends TABLE --estimator known-population --at 3";
+    let result = run(claims, "end,weight,stratum\n2,5,new\n4,5,old\n", options).json();
+    assert_close(&result["rows"][0]["se"], (2.0 / 100.0 + 1.0 / 25.0_f64).sqrt(), 1e-10);
+    run(claims, "end,weight,stratum\n4,5,old\n", options).fails(1, &["unit B", "\"new\""]);
+    run(TWO, "end,weight,stratum\n4,5,old\n", options).fails(1, &["`stratum`"]);
+}
+
+#[test]
+fn until_hides_the_units_whose_claims_come_later() {
+    let result = json(&format!("{CLAIMANTS} {POPULATION} --until 150 --at 150,151"));
+    assert!(result["claimants"].as_u64().unwrap() < 82);
+    assert_close(&result["rows"][0]["mcf"], 0.902467481, 1e-8);
+    assert!(result["rows"][1]["mcf"].is_null() && warns(&result, "the data end at 150"));
+}
+
+#[test]
+fn the_sensitivity_table_scales_the_population() {
+    let result = run(TWO, "end\n2\n4\n", "--population 10 --ends TABLE --sensitivity=20,90").json();
+    let rows = result["sensitivity"].as_array().unwrap();
+    assert_eq!(rows.iter().map(|row| &row["population"]).collect::<Vec<_>>(), [1, 8, 10, 12, 19]);
+    assert!(rows[0]["mcf"].is_null() && warns(&result, "cannot hold"));
+    assert_close(&rows[1]["mcf"], 0.5, 1e-12);
+    let usual = json(&format!("{CLAIMANTS} {POPULATION} --sensitivity"));
+    assert_eq!(usual["sensitivity"].as_array().unwrap().len(), 7);
+}
+
+#[test]
+fn resampled_limits_do_not_depend_on_the_threads() {
+    let command =
+        format!("{CLAIMANTS} {POPULATION} --ends-sampled --ci bca --bootstrap 200 --at 150");
+    let [one, two] =
+        [1, 2].map(|threads| json(&format!("{command} --threads {threads}"))["rows"].clone());
+    assert_eq!(one, two);
+    assert!(one[0]["lower"].as_f64().unwrap() < 0.8 && one[0]["upper"].as_f64().unwrap() > 1.0);
+}
+
+#[test]
+fn faults_in_the_claims_are_named() {
+    let known = "--population 10 --ends TABLE";
+    let log = |rows: &str| format!("unit,day,event\nA,1,Claim\nA,2,Claim\nA,4,End\n{rows}");
+    for (claims, options, words) in [
+        (
+            TWO.into(),
+            "--population 1 --ends TABLE",
+            &["smaller than the 2 units", "--population"][..],
+        ),
+        (log("B,5,End\n"), known, &["unit B", "no claim", "wobs mcf"]),
+        (log("B,5,End\n"), "--until 3", &["unit B", "no claim"]),
+        (log("B,1,Start\nB,2,Claim\nB,3,End\n"), "", &["unit B", "from age 1"]),
+        (log("A,0,Start\nA,5,Start\nA,6,End\n"), "", &["unit A", "between ages 4 and 5"]),
+        (log("B,3,End\nB,3.5,Claim\n"), known, &["unit B", "row 6"]),
+        (log("B,6,End\nB,5,Claim\n"), known, &["unit B", "beyond every given end", "--until 4"]),
+        ("unit,age,end\nA,1,4\nB,2,3\n".into(), "", &["second claim", "--population"]),
+        ("age,end\n1,4\n5,3\n".into(), "", &["row 3", "`end`"]),
+        ("age,end\n1,4\n,3\n".into(), "", &["row 3", "`age` is empty"]),
+        ("age,end,count\n1,4,0.5\n".into(), "", &["row 2", "not a count"]),
+        ("unit,age,end\nA,1,4\nA,2,3\n".into(), "", &["row 3", "another end"]),
+        ("age,end\n1,4\n".into(), "--estimator conditional", &["name no unit"]),
+        (TWO.into(), "--until 0.5", &["no claim comes by age 0.5"]),
+    ] {
+        run(&claims, "end\n2\n4\n", options).fails(1, words);
+    }
+}
+
+#[test]
+fn faults_in_the_population_are_named() {
+    let ends = "--population 10 --ends TABLE";
+    for (table, options, words) in [
+        ("end,weight\n2,1\n4,-3\n", ends, &["table.csv: row 3", "-3 is not a possible weight"][..]),
+        ("end,weight\n2,0\n", ends, &["table.csv", "positive weight"]),
+        ("end\n-2\n", ends, &["row 2", "not a possible end"]),
+        ("age\n2\n", ends, &["column named `end`"]),
+        ("end,weight\n2,0.5\n4,0.5\n", &format!("{ends} --ends-sampled"), &["--sample-size"]),
+        ("end,weight,stratum\n4,7,a\n", ends, &["hold 7 units", "10"]),
+        (
+            "sold\n2026-01-01\n2026-03-01\n",
+            "--sales TABLE --as-of 2026-02-01",
+            &["row 3", "after --as-of"],
+        ),
+    ] {
+        run(TWO, table, options).fails(1, words);
+    }
+    assert!(warns(&run(TWO, "end,cars\n4,7\n", ends).json(), "not used: `cars`"));
+}
+
+#[test]
+fn options_that_do_not_go_together_are_wrong_usage() {
+    for (options, word) in [
+        ("--population 10", "--ends"),
+        ("--ends TABLE", "--population"),
+        ("--estimator moment", "--population"),
+        ("--ends-sampled", "--ends"),
+        ("--sensitivity", "--ends"),
+        ("--sales TABLE", "--as-of"),
+        ("--population 10 --ends TABLE --mileage-limit 5", "--mileage-rates"),
+        ("--population 10 --ends TABLE --estimator moment --model power", "--model"),
+        ("--population 10 --ends TABLE --stratum lot", "`stratum`"),
+        ("--cost", "--population"),
+        ("--by lot", "--by"),
+        ("--from 1", "--from"),
+        ("--ci profile", "profile"),
+    ] {
+        run(TWO, "end\n4\n", options).fails(2, &[word]);
+    }
+}
