@@ -8,7 +8,8 @@ use wobs_math::distributions::{StudentCritical, normal_critical, normal_tail};
 use crate::error::IntervalError;
 use crate::influence::influences;
 use crate::method::{
-    before_any_event, freedom, has_refunds, may_not_be_positive, on_log_scale, symmetric,
+    allowing_for_one_more, before_any_event, freedom, gamma_quantile, has_refunds,
+    may_not_be_positive, symmetric,
 };
 use crate::procedure::{Evidence, Interval, IntervalProcedure};
 
@@ -68,12 +69,11 @@ impl IntervalProcedure for Band {
     }
 }
 
-/// Far in the tail the log scale puts the lower limit of a small count too high. That one comes from
-/// the gamma law, by Wilson and Hilferty (1931).
+/// Far in the tail the log scale puts the lower limit of a small count too high, so that one comes
+/// from the gamma law.
 fn skewed(estimate: &Estimate, critical: f64) -> Option<Interval> {
-    let log: Interval = on_log_scale(estimate, critical)?;
-    let third: f64 = estimate.se()? / estimate.mcf / 3.0;
-    let gamma: f64 = estimate.mcf * (1.0 - third * third - critical * third).max(0.0).powi(3);
+    let log: Interval = allowing_for_one_more(estimate, critical)?;
+    let gamma: f64 = gamma_quantile(estimate.mcf, estimate.variance?, -critical);
     Interval::new(log.lower.min(gamma), log.upper)
 }
 

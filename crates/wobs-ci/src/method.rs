@@ -15,12 +15,13 @@ const PARALLEL_AGES: usize = 64;
 
 /// A procedure for limits at each age by itself.
 ///
-/// Before the first event, each gives 0 and the one-sided Poisson upper bound.
+/// Before the first event, each gives 0 and the exact Poisson upper limit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Student's t on the log scale; on the plain scale where a mean cost may not be positive.
+    /// Student's t on the log scale, with an upper limit that allows for thinly watched ages; on the
+    /// plain scale where a mean cost may not be positive.
     #[default]
     LogT,
     /// Student's t.
@@ -56,7 +57,7 @@ impl IntervalProcedure for Method {
                     (se, t) if may_not_be_positive(estimate.mcf, t * se, has_refunds) => {
                         symmetric(estimate, t)
                     }
-                    (_, t) => on_log_scale(estimate, t),
+                    (_, t) => allowing_for_one_more(estimate, t),
                 })
             }
             Method::T => {
@@ -116,7 +117,7 @@ fn each(
 ) -> Vec<Option<Interval>> {
     let at = |(index, estimate): (usize, &Option<Estimate>)| {
         let estimate: &Estimate = estimate.as_ref()?;
-        before_any_event(estimate, 1.0 - evidence.level()).or_else(|| limits(index, estimate))
+        before_any_event(estimate, evidence.tail()).or_else(|| limits(index, estimate))
     };
     match evidence.estimates.len() < PARALLEL_AGES {
         true => evidence.estimates.iter().enumerate().map(at).collect(),
@@ -126,7 +127,8 @@ fn each(
 
 /// Up to the MCF under which seeing no event has probability `chance`.
 pub(crate) fn before_any_event(estimate: &Estimate, chance: f64) -> Option<Interval> {
-    Interval::new(0.0, -chance.ln() * estimate.resolution?)
+    let is_blank: bool = estimate.mcf == 0.0 && estimate.variance == Some(0.0);
+    Interval::new(0.0, -chance.ln() * estimate.resolution.filter(|_| is_blank)?)
 }
 
 pub(crate) fn freedom(estimate: &Estimate, units: u64) -> Option<f64> {
@@ -150,4 +152,20 @@ pub(crate) fn symmetric(estimate: &Estimate, critical: f64) -> Option<Interval> 
 pub(crate) fn on_log_scale(estimate: &Estimate, critical: f64) -> Option<Interval> {
     let factor: f64 = (critical * estimate.se()? / estimate.mcf).exp();
     Interval::new(estimate.mcf / factor, estimate.mcf * factor).filter(|_| estimate.mcf > 0.0)
+}
+
+/// The quantile of the gamma law with the given mean and variance that lies `critical` standard
+/// normal deviations out (Wilson and Hilferty 1931).
+pub(crate) fn gamma_quantile(mean: f64, variance: f64, critical: f64) -> f64 {
+    let third: f64 = variance.sqrt() / mean / 3.0;
+    mean * (1.0 - third * third + critical * third).max(0.0).powi(3)
+}
+
+/// The limits on the log scale, but no lower an upper one than the gamma limit with one more event
+/// (Fay and Feuer 1997). The two are about the same where all events weigh alike; where some ages
+/// were thinly watched, the variance knows nothing of the heavy events that failed to occur there.
+pub(crate) fn allowing_for_one_more(estimate: &Estimate, critical: f64) -> Option<Interval> {
+    let (log, variance) = (on_log_scale(estimate, critical)?, estimate.variance?);
+    let gamma = |more: f64| gamma_quantile(estimate.mcf + more, variance + more * more, critical);
+    Interval::new(log.lower, log.upper.max(estimate.resolution.map_or(0.0, gamma)))
 }

@@ -50,8 +50,8 @@ pub struct Estimate {
     pub freedom: Option<f64>,
     /// The part of `mcf` that was imputed over unwatched ages.
     pub filled: f64,
-    /// Where no event has been seen yet: the MCF under which one would have been expected. An upper
-    /// bound follows from it.
+    /// What one more event would typically add to `mcf`. Upper limits allow for events that chance
+    /// kept out of the sample by means of it.
     pub resolution: Option<f64>,
 }
 

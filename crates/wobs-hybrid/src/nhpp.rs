@@ -1,6 +1,6 @@
 //! The NHPP hybrid estimator (Zuo 2010, §2.7.3).
 
-use wobs_data::engine::{BlockKernel, Parts, ascending, estimates, vectorized};
+use wobs_data::engine::{BlockKernel, Parts, Support, ascending, estimates, vectorized};
 use wobs_data::{
     Estimate, FitError, FittedMcf, McfEstimator, ResamplePlan, Resampler, Sample, Variance,
     Warning, WeightBlock,
@@ -68,7 +68,7 @@ struct Fitted {
 impl FittedMcf for Fitted {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let Whole { sample, terms } = &self.whole;
-        estimates(sample, ages, sample.horizon(), terms.kind, |ages| {
+        estimates(sample, ages, Support::Events, terms.kind, |ages| {
             let mut parts: Vec<Parts<f64>> = self.whole.parts(ages);
             if let Some(model) = &self.model {
                 let (basis, fit) = model.engine();

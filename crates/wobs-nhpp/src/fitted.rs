@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use serde::Serialize;
-use wobs_data::engine::estimates;
+use wobs_data::engine::{Support, estimates};
 use wobs_data::{Estimate, FittedMcf, Sample, Variance, Warning};
 use wobs_math::distributions::normal_critical;
 
@@ -198,7 +198,7 @@ impl NhppFit {
 impl FittedMcf for NhppFit {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let basis: &Basis = &self.basis;
-        estimates(&basis.sample, ages, f64::MAX, self.variance, |ages| {
+        estimates(&basis.sample, ages, Support::Model, self.variance, |ages| {
             let positions: Vec<f64> = ages.iter().map(|&age| basis.position(age)).collect();
             let origin: f64 = basis.position(basis.sample.origin());
             self.fit.curve(self.uncertainty(self.variance).as_ref(), origin, &positions)

@@ -1,6 +1,6 @@
 //! The nonparametric estimator.
 
-use wobs_data::engine::{estimates, vectorized};
+use wobs_data::engine::{Support, estimates, vectorized};
 use wobs_data::{
     Estimate, FitError, FittedMcf, McfEstimator, ResamplePlan, Resampler, Sample, Variance, Warning,
 };
@@ -47,7 +47,7 @@ struct Fitted(Whole);
 impl FittedMcf for Fitted {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let Whole { sample, terms, .. } = &self.0;
-        estimates(sample, ages, sample.horizon(), terms.kind, |ages| self.0.parts(ages))
+        estimates(sample, ages, Support::Events, terms.kind, |ages| self.0.parts(ages))
     }
 
     fn influence(&self, age: f64) -> Option<Vec<f64>> {

@@ -74,7 +74,7 @@ fn before_any_event_there_is_an_upper_bound() {
         (&row["time"], &row["mcf"], &row["lower"]),
         (&json!(10), &json!(0), &json!(0))
     );
-    assert_close(&row["upper"], 20_f64.ln() / 2.0, 1e-12);
+    assert_close(&row["upper"], 40_f64.ln() / 2.0, 1e-12);
 }
 
 #[test]

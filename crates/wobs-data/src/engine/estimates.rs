@@ -6,15 +6,25 @@ use crate::age::is_after;
 use crate::estimator::{Estimate, Variance};
 use crate::sample::Sample;
 
-/// The estimate at each age from the origin to `reach`, and `None` at the others. `evaluate` gets
-/// the former in ascending order.
+/// What an estimate rests on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Support {
+    /// The events up to its age, so it ends at the horizon.
+    Events,
+    /// A model, which answers at any later age too.
+    Model,
+}
+
+/// The estimate at each age that is within reach, and `None` at the others. `evaluate` gets the
+/// former in ascending order.
 pub fn estimates(
     sample: &Sample,
     ages: &[f64],
-    reach: f64,
+    support: Support,
     kind: Variance,
     evaluate: impl FnOnce(&[f64]) -> Vec<Parts<f64>>,
 ) -> Vec<Option<Estimate>> {
+    let reach: f64 = if support == Support::Events { sample.horizon() } else { f64::MAX };
     let is_reached =
         |age: f64| age.is_finite() && !is_after(sample.origin(), age) && !is_after(age, reach);
     let mut order: Vec<usize> = ascending(ages);
@@ -22,13 +32,16 @@ pub fn estimates(
     let sorted: Vec<f64> = order.iter().map(|&index| ages[index].max(sample.origin())).collect();
     let units = Heterogeneity::for_variance(kind, sample, sample.weights());
     let parts: Vec<Parts<f64>> = evaluate(&sorted);
-    let mut exposure = Exposure::new(sample);
+    let mut thinness = Thinness::new(sample);
     let mut estimates: Vec<Option<Estimate>> = vec![None; ages.len()];
     for ((index, age), parts) in order.into_iter().zip(sorted).zip(parts) {
         let spread = parts.spread(kind, &units);
         estimates[index] = Estimate::new(parts.mcf).map(|estimate| {
             let is_blank: bool = parts.poisson == 0.0 && parts.mcf == 0.0;
-            let resolution: Option<f64> = is_blank.then(|| exposure.resolution(age)).flatten();
+            let is_wanted: bool =
+                is_blank || (kind == Variance::Calibrated && support == Support::Events);
+            let resolution: Option<f64> =
+                is_wanted.then(|| thinness.resolution(age, is_blank)).flatten();
             let is_unknown: bool = is_blank && resolution.is_none();
             Estimate {
                 freedom: (kind == Variance::Calibrated).then(|| 1.0 / spread.doubt),
@@ -41,36 +54,59 @@ pub fn estimates(
     estimates
 }
 
-/// The time for which units were watched, up to ages that are asked for in ascending order.
-struct Exposure<'a> {
+/// How thinly ages were watched, up to ages that are asked for in ascending order.
+struct Thinness<'a> {
     sample: &'a Sample,
     mean_cost: Option<f64>,
     next_edge: usize,
     age: f64,
     at_risk: f64,
-    total: f64,
+    /// The length of the watched ages, and the integral over them of 1 over the number at risk.
+    watched: f64,
+    weight: f64,
 }
 
-impl<'a> Exposure<'a> {
-    fn new(sample: &'a Sample) -> Exposure<'a> {
+impl<'a> Thinness<'a> {
+    fn new(sample: &'a Sample) -> Thinness<'a> {
         let age: f64 = sample.origin();
-        Exposure { sample, mean_cost: None, next_edge: 0, age, at_risk: 0.0, total: 0.0 }
+        Thinness {
+            sample,
+            mean_cost: None,
+            next_edge: 0,
+            age,
+            at_risk: 0.0,
+            watched: 0.0,
+            weight: 0.0,
+        }
     }
 
-    /// The MCF at `age` under which a constant rate would have shown one event by then. `None` if
-    /// events do not cost anything on average.
-    fn resolution(&mut self, age: f64) -> Option<f64> {
+    fn advance(&mut self, age: f64) {
+        if self.at_risk > 0.0 {
+            self.watched += age - self.age;
+            self.weight += (age - self.age) / self.at_risk;
+        }
+        self.age = age;
+    }
+
+    /// What an event at a random watched age up to `age` would add. Where the estimate `is_blank` it
+    /// stands for the unwatched ages too. `None` if events do not cost anything on average.
+    fn resolution(&mut self, age: f64, is_blank: bool) -> Option<f64> {
         let sample: &Sample = self.sample;
         let edges = &sample.timeline().edges[self.next_edge..];
         for edge in edges.iter().take_while(|edge| edge.age < age) {
-            self.total += self.at_risk * (edge.age - self.age);
+            self.advance(edge.age);
             self.at_risk += edge.sign() * sample.weights()[edge.unit()];
-            (self.age, self.next_edge) = (edge.age, self.next_edge + 1);
+            self.next_edge += 1;
         }
-        let total: f64 = self.total + self.at_risk * (age - self.age);
+        self.advance(age);
         let cost: f64 = *self.mean_cost.get_or_insert_with(|| mean_cost(sample));
         let elapsed: f64 = age - sample.origin();
-        (cost > 0.0).then(|| if elapsed > 0.0 { cost * elapsed / total } else { 0.0 })
+        (cost > 0.0).then(|| match (self.watched > 0.0, is_blank) {
+            (true, true) => cost * (self.weight / self.watched) * (elapsed / self.watched),
+            (true, false) => cost * self.weight / self.watched,
+            (false, true) if elapsed > 0.0 => f64::INFINITY,
+            (false, _) => 0.0,
+        })
     }
 }
 

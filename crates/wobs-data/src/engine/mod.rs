@@ -10,7 +10,7 @@ mod timeline;
 mod vectorized;
 
 pub use calibration::{Heterogeneity, Parts, Spread};
-pub use estimates::estimates;
+pub use estimates::{Support, estimates};
 pub use names::Names;
 pub use timeline::{Edge, Entry, Span, Timeline, Tracks};
 pub use vectorized::{BlockKernel, vectorized};

@@ -6,7 +6,7 @@
 mod factors;
 mod stretches;
 
-use wobs_data::engine::{BlockKernel, Parts, estimates, vectorized};
+use wobs_data::engine::{BlockKernel, Parts, Support, estimates, vectorized};
 use wobs_data::{
     Estimate, FitError, FittedMcf, McfEstimator, ResamplePlan, Resampler, Sample, Variance,
     WeightBlock,
@@ -71,7 +71,7 @@ struct Fitted {
 impl FittedMcf for Fitted {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let Whole { sample, terms } = &self.whole;
-        estimates(sample, ages, sample.horizon(), terms.kind, |ages| match self.turns.has_gaps {
+        estimates(sample, ages, Support::Events, terms.kind, |ages| match self.turns.has_gaps {
             true => Stretches::new(&self.whole, &self.turns, ages).parts(),
             false => self.whole.parts(ages),
         })
