@@ -33,10 +33,16 @@ pub struct RiskSets {
 impl RiskSets {
     pub(crate) fn new(sample: &Sample) -> RiskSets {
         let mut sets = RiskSets::default();
-        let mut times: [f64; 4] = [0.0; 4];
+        let (mut times, mut more): ([f64; 3], f64) = ([0.0; 3], 0.0);
+        let weights: &[f64] = sample.weights();
         let (mut size, mut age, mut opened): (f64, f64, f64) = (0.0, sample.origin(), 0.0);
         for edge in &sample.timeline().edges {
-            times[size.min(3.0) as usize] += edge.age - age;
+            // Nearly every edge of a large fleet takes the first branch, which stays in a register.
+            if size >= 3.0 {
+                more += edge.age - age;
+            } else {
+                times[size as usize] += edge.age - age;
+            }
             if size == 0.0 {
                 opened = edge.age;
                 if edge.age > age {
@@ -44,7 +50,7 @@ impl RiskSets {
                 }
             }
             age = edge.age;
-            size += edge.sign() * sample.weights()[edge.unit()];
+            size += edge.sign() * weights[edge.unit()];
             if size == 0.0 {
                 sets.watched.push(Window::new(opened, age));
             }
@@ -53,7 +59,7 @@ impl RiskSets {
             times[0] += sample.horizon() - age;
             sets.unwatched.push(Window::new(age, sample.horizon()));
         }
-        let [none, one, two, more] = times;
+        let [none, one, two] = times;
         RiskSets { time_by_size: TimeByRiskSize { none, one, two, more }, ..sets }
     }
 

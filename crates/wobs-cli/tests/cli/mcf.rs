@@ -70,10 +70,7 @@ fn wald_limits_are_those_derived_on_paper() {
 fn before_any_event_there_is_an_upper_bound() {
     let result = wobs_on("unit,age,event\nA,10,End\nB,10,End\n", "mcf - --format json").json();
     let row = &result["rows"][0];
-    assert_eq!(
-        (&row["time"], &row["mcf"], &row["lower"]),
-        (&json!(10), &json!(0), &json!(0))
-    );
+    assert_eq!((&row["time"], &row["mcf"], &row["lower"]), (&json!(10), &json!(0), &json!(0)));
     assert_close(&row["upper"], 40_f64.ln() / 2.0, 1e-12);
 }
 

@@ -6,6 +6,9 @@ use crate::age::is_after;
 use crate::estimator::{Estimate, Variance};
 use crate::sample::Sample;
 
+/// A curve with fewer ages is not worth a second thread.
+const PARALLEL_AGES: usize = 10_000;
+
 /// What an estimate rests on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Support {
@@ -22,7 +25,7 @@ pub fn estimates(
     ages: &[f64],
     support: Support,
     kind: Variance,
-    evaluate: impl FnOnce(&[f64]) -> Vec<Parts<f64>>,
+    evaluate: impl FnOnce(&[f64]) -> Vec<Parts<f64>> + Send,
 ) -> Vec<Option<Estimate>> {
     let reach: f64 = if support == Support::Events { sample.horizon() } else { f64::MAX };
     let is_reached =
@@ -30,8 +33,11 @@ pub fn estimates(
     let mut order: Vec<usize> = ascending(ages);
     order.retain(|&index| is_reached(ages[index]));
     let sorted: Vec<f64> = order.iter().map(|&index| ages[index].max(sample.origin())).collect();
-    let units = Heterogeneity::for_variance(kind, sample, sample.weights());
-    let parts: Vec<Parts<f64>> = evaluate(&sorted);
+    let find_units = || Heterogeneity::for_variance(kind, sample, sample.weights());
+    let (parts, units) = match sorted.len() < PARALLEL_AGES {
+        true => (evaluate(&sorted), find_units()),
+        false => rayon::join(|| evaluate(&sorted), find_units),
+    };
     let mut thinness = Thinness::new(sample);
     let mut estimates: Vec<Option<Estimate>> = vec![None; ages.len()];
     for ((index, age), parts) in order.into_iter().zip(sorted).zip(parts) {

@@ -95,6 +95,36 @@ impl Table {
             / self.at_risk(l)
     }
 
+    /// The calibrated variance and its degrees of freedom, step by step as the manual gives them.
+    pub fn calibrated(&self, factors: &[f64], (dispersion, count): (f64, f64)) -> (f64, f64) {
+        let slots = |several: bool| {
+            (0..self.ages.len()).filter(move |&k| (self.at_risk(k) > 1.0) == several)
+        };
+        let own = |k: usize| self.squares[k] * (factors[k] / self.at_risk(k)).powi(2);
+        let (mut robust, mut shares) = (slots(false).map(own).sum::<f64>(), Vec::new());
+        for row in &self.sizes {
+            let at_risk = || slots(true).filter_map(|k| Some((k, row[k]?, self.at_risk(k))));
+            let residual = |(k, size, n): (usize, f64, f64)| {
+                factors[k] * (size - self.mean(k)) / (n * (n - 1.0)).sqrt()
+            };
+            robust += at_risk().map(residual).sum::<f64>().powi(2);
+            shares.push(at_risk().map(|(k, _, n)| own(k) / n).sum::<f64>());
+        }
+        let freedom =
+            shares.iter().sum::<f64>().powi(2) / shares.iter().map(|s| s * s).sum::<f64>();
+        let (freedom, poisson) =
+            ((freedom - 1.0).max(1.0), self.variance(factors, Variance::Poisson));
+        let mut floor = poisson + self.estimate(factors).powi(2) * (dispersion / count).min(1.0);
+        if robust > 1e-11 * poisson {
+            let ninth = 2.0 / 9.0 / freedom;
+            floor = floor.min(robust / (1.0 - ninth - 1.6448536269514722 * ninth.sqrt()).powi(3));
+        }
+        let variance = robust.max(floor);
+        let doubt =
+            (floor - poisson).max(0.0) / (count - 1.0).max(1.0) + (variance - floor) / freedom;
+        (variance, (variance / doubt).max(3.0))
+    }
+
     pub fn variance(&self, factors: &[f64], kind: Variance) -> f64 {
         let slots = || 0..self.ages.len();
         let influence = |row: &Vec<Option<f64>>| -> f64 {
@@ -114,6 +144,39 @@ impl Table {
                 .sum(),
         }
     }
+}
+
+/// The variance of the units' rate multipliers and their effective number, against a rate that is
+/// constant on eight equal pieces.
+pub fn heterogeneity(sample: &Sample) -> (f64, f64) {
+    let position = |age: f64| (age - sample.origin()) / (sample.horizon() - sample.origin()) * 8.0;
+    let units: Vec<_> =
+        sample.units().flat_map(|unit| (0..unit.copies()).map(move |_| unit)).collect();
+    let (mut expected, mut chance) = (vec![0.0; units.len()], 0.0);
+    for piece in (0..8).map(f64::from) {
+        let overlap =
+            |w: &Window| (position(w.end).min(piece + 1.0) - position(w.start).max(piece)).max(0.0);
+        let times: Vec<f64> =
+            units.iter().map(|unit| unit.windows().iter().map(overlap).sum()).collect();
+        let inside = units
+            .iter()
+            .flat_map(|unit| unit.events())
+            .filter(|e| position(e.age).floor().min(7.0) == piece);
+        let (events, total) =
+            (inside.map(|e| f64::from(e.count)).sum::<f64>(), times.iter().sum::<f64>());
+        chance += events;
+        for (sum, time) in expected.iter_mut().zip(times).filter(|_| total > 0.0) {
+            *sum += events * time / total;
+            chance -= events * (time / total).powi(2);
+        }
+    }
+    let observed =
+        units.iter().map(|unit| unit.events().iter().map(|e| f64::from(e.count)).sum::<f64>());
+    let residuals: f64 = observed.zip(&expected).map(|(seen, mean)| (seen - mean).powi(2)).sum();
+    let squares: f64 = expected.iter().map(|mean| mean * mean).sum();
+    let count = (expected.iter().sum::<f64>().powi(2) / squares).max(1.0);
+    let excess = (residuals - chance) * count / (count - 1.0).max(1.0);
+    (if squares > 0.0 { excess.max(0.0) / squares } else { 0.0 }, count)
 }
 
 /// A two-parameter rate in the dissertation's parameters.

@@ -7,7 +7,7 @@ use wobs_nhpp::{Limits, Model, Nhpp};
 use wobs_np::Nonparametric;
 
 use crate::fleets::{VARIANCES, ages, config, estimators, is_close, samples};
-use crate::literal::{Rate, Table};
+use crate::literal::{Rate, Table, heterogeneity};
 
 fn copies(sample: &Sample) -> Vec<u64> {
     sample.units().map(|unit| unit.copies()).collect()
@@ -54,6 +54,20 @@ proptest! {
                         None => prop_assert!(slow <= 1e-12 * scale, "{kind:?} at {age}: {slow}"),
                     }
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn the_calibrated_variance_equals_its_definition(sample in samples()) {
+        let (table, ages, units) = (Table::new(&sample), ages(&sample), heterogeneity(&sample));
+        let plain = Nonparametric::new().fit(&sample).unwrap().at(&ages);
+        let local = LocalHybrid::new().fit(&sample).unwrap().at(&ages);
+        for (index, &age) in ages.iter().enumerate() {
+            for (fast, factors) in [(plain[index], table.plain_factors(age)), (local[index], table.local_factors(age))] {
+                let (fast, (variance, freedom)) = (fast.unwrap(), table.calibrated(&factors, units));
+                prop_assert!(is_close(fast.variance.unwrap_or(0.0), variance, 1e-8, 1e-6), "{fast:?} {variance}");
+                prop_assert!(variance == 0.0 || (1.0 / fast.freedom.unwrap() - 1.0 / freedom).abs() < 1e-8);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! `wobs mcf`: the mean cumulative function with its limits.
 
 mod advice;
+mod caveats;
 pub mod choices;
 pub mod rows;
 
@@ -53,7 +54,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     for (group, sample) in &groups {
         let ages: Vec<f64> = args.at.at.clone().unwrap_or_else(|| rows::usual_ages(sample, kind));
         let label: String = group.as_ref().map_or(String::new(), |name| format!("group {name}: "));
-        let curve: Option<Curve> = match args.interval.curve(sample, estimator.as_ref(), &ages) {
+        let (curve, at_risk) = rayon::join(
+            || args.interval.curve(sample, estimator.as_ref(), &ages),
+            || sample.at_risk(&ages),
+        );
+        let curve: Option<Curve> = match curve {
             Ok(curve) => {
                 let mut notes: Vec<String> = rows::caveats(sample, &ages, &curve);
                 notes.extend(advice::on(sample, kind, args.estimator.variance(), &args.interval));
@@ -67,7 +72,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
                 None
             }
         };
-        let at_risk = sample.at_risk(&ages).into_iter().map(|units| units as f64);
+        let at_risk = at_risk.into_iter().map(|units| units as f64);
         rows.add(group.as_deref(), &ages, at_risk, curve.as_ref());
     }
     if failures.len() == groups.len() {
