@@ -8,7 +8,9 @@ use wobs_math::{Mask, Real};
 
 /// Whether an edge is a turn cannot be predicted, so each is written to a buffer of this size and
 /// kept or not without a branch.
-const BATCH: usize = 64;
+const BATCH: usize = 32;
+/// Room for this many turns is made at once, so that a small sample's list is never moved.
+const RESERVED: usize = 8192;
 
 /// A window edge after which some lane is watched that was not before, or the reverse.
 #[derive(Clone, Copy)]
@@ -32,27 +34,36 @@ pub(crate) struct Turns<R: Real> {
 impl<R: Real> Turns<R> {
     pub(crate) fn new(sample: &Sample, weights: &[R]) -> Turns<R> {
         let edges = &sample.timeline().edges;
-        let list: Vec<Turn<R>> = R::vectorized(
+        let mut list: Vec<Turn<R>> = Vec::with_capacity(edges.len().min(RESERVED));
+        R::vectorized(
             #[inline(always)]
             || {
-                let mut at_risk = R::zero();
+                let (mut at_risk, mut sizes) = (R::zero(), [R::zero(); BATCH]);
                 let mut was_watched = at_risk.exceeds(0.0);
-                let blank = Turn { edge: 0, age: 0.0, slot: 0, is_watched: was_watched };
-                let (mut list, mut batch) = (Vec::new(), [blank; BATCH]);
+                let mut batch =
+                    [Turn { edge: 0, age: 0.0, slot: 0, is_watched: was_watched }; BATCH];
                 for (number, edges) in edges.chunks(BATCH).enumerate() {
-                    let mut count: usize = 0;
-                    for (index, edge) in edges.iter().enumerate() {
+                    let mut least: R = at_risk;
+                    for (size, edge) in sizes.iter_mut().zip(edges) {
                         at_risk = weights[edge.unit()].times_plus(R::of(edge.sign()), at_risk);
-                        let is_watched = at_risk.exceeds(0.0);
+                        (*size, least) = (at_risk, R::pick(least.above(at_risk), at_risk, least));
+                    }
+                    // In a well-watched fleet most batches hold no turn.
+                    if !(!least.exceeds(0.0)).any() {
+                        continue;
+                    }
+                    let mut count: usize = 0;
+                    for (index, (size, edge)) in sizes.iter().zip(edges).enumerate() {
+                        let is_watched = size.exceeds(0.0);
                         let (age, slot) = (edge.age, edge.slot as usize);
-                        batch[count] = Turn { edge: number * BATCH + index, age, slot, is_watched };
+                        batch[count % BATCH] =
+                            Turn { edge: number * BATCH + index, age, slot, is_watched };
                         let turns = (is_watched & !was_watched) | (was_watched & !is_watched);
                         count += usize::from(turns.any());
                         was_watched = is_watched;
                     }
                     list.extend_from_slice(&batch[..count]);
                 }
-                list
             },
         );
         let is_gap = |pair: &[Turn<R>]| pair[1].age > pair[0].age && (!pair[0].is_watched).any();

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use anyhow::{Context, ensure};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use wobs_ci::{Confidence, IntervalProcedure, Method};
 use wobs_data::{McfEstimator, Variance};
@@ -106,7 +107,8 @@ impl Design {
     pub fn fleets(&self) -> anyhow::Result<Vec<Fleet>> {
         Confidence::new().resamples(self.bootstrap).check(&PROCEDURES).context("--bootstrap")?;
         let fleet = |cell: &Cell| cell.fleet().with_context(|| format!("impossible cell ({cell})"));
-        self.cells().iter().map(fleet).collect()
+        // Gathered in order first, so that the cell that is named does not depend on the threads.
+        self.cells().par_iter().map(fleet).collect::<Vec<_>>().into_iter().collect()
     }
 
     /// Runs some of a cell's data sets.

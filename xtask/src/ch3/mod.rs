@@ -89,8 +89,8 @@ impl Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
+    let folder: PathBuf = args.run.start("ch3")?;
     if args.merge {
-        let folder: PathBuf = args.run.start("ch3")?;
         let (design, tallies) = merge::merge(&folder, |usual| args.design(usual))?;
         return report(&folder, &design, &tallies);
     }
@@ -102,8 +102,6 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         "{count} shards cannot share {datasets} data sets a cell"
     );
     let fleets: Vec<Fleet> = design.fleets()?;
-
-    let folder: PathBuf = args.run.start("ch3")?;
     let mut journal = Journal::open(&folder, &Header::new(&design, shard), args.fresh)?;
     finish(&design, &fleets, &mut journal)?;
     if args.shard.is_some() {
