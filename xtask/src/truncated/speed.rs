@@ -76,7 +76,7 @@ fn ends() -> impl Iterator<Item = f64> {
 /// Seconds on the clock, seconds of processor time, and megabytes at the peak.
 type Cost = [f64; 3];
 
-/// Runs the command once under GNU time.
+/// Runs the command once under GNU time: a direct child would be charged this process's memory.
 fn measure(wobs: &Path, arguments: &str, directory: &Path) -> anyhow::Result<Cost> {
     let output: Output = (Command::new("time").args(["-f", "%e %U %S %M"]).arg(wobs))
         .args(arguments.split(' '))

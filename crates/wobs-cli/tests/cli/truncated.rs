@@ -222,6 +222,7 @@ fn options_that_do_not_go_together_are_wrong_usage() {
         ("--estimator moment", "--population"),
         ("--ends-sampled", "--ends"),
         ("--sensitivity", "--ends"),
+        ("--population 10 --ends TABLE --sensitivity=100", "between 0 and 100"),
         ("--sales TABLE", "--as-of"),
         ("--population 10 --ends TABLE --mileage-limit 5", "--mileage-rates"),
         ("--population 10 --ends TABLE --estimator moment --model power", "--model"),

@@ -47,7 +47,7 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArgs,
     /// Add a table for a population that is smaller or larger by these percentages [default: 5,10,20]
-    #[arg(long, value_name = "P1,P2,…", value_delimiter = ',', value_parser = positive)]
+    #[arg(long, value_name = "P1,P2,…", value_delimiter = ',', value_parser = percent)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_values = ["5", "10", "20"])]
     #[arg(requires = "listed")]
     sensitivity: Option<Vec<f64>>,
@@ -70,6 +70,10 @@ Examples:
       --mileage-limit 12000 --mileage-rates survey.csv --ends-sampled";
 
 const POPULATION: &str = "--population and --ends, or --sales";
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    positive(text).ok().filter(|&value| value < 100.0).ok_or("expected a number between 0 and 100")
+}
 
 impl Args {
     /// Refuses options that cannot go together, before any data are read.
