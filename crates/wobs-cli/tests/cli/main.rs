@@ -1,9 +1,13 @@
 //! The `wobs` command, run as a user runs it.
 
+mod awkward;
 mod check;
 mod coverage;
 mod fit;
+mod frame;
+mod limits;
 mod mcf;
+mod reference;
 mod regress;
 mod run;
 mod simulate;

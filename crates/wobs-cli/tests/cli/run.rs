@@ -1,6 +1,7 @@
 //! Runs the binary from the repository's root.
 
 use std::path::{Path, PathBuf};
+use std::process::Output;
 
 use assert_cmd::Command;
 use serde_json::Value;
@@ -35,10 +36,18 @@ pub fn wobs_on(input: impl AsRef<[u8]>, arguments: &str) -> Run {
 /// The same for arguments that may hold spaces.
 pub fn wobs_with(input: impl AsRef<[u8]>, arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_wobs"));
-    let output =
-        command.current_dir(root()).args(arguments).write_stdin(input.as_ref()).output().unwrap();
-    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Run { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    command.current_dir(root()).args(arguments).write_stdin(input.as_ref()).output().unwrap().into()
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Run {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Run {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
 }
 
 impl Run {
