@@ -14,6 +14,11 @@ use clap::Parser;
 
 use crate::failure::Failure;
 
+/// It uses freed memory again and asks for huge pages; with the system's allocator a quarter of the time
+/// on a large file goes to page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Mean cumulative functions of recurrent events that were observed in windows.
 #[derive(Parser)]
 #[command(name = "wobs", version, max_term_width = 100, after_help = EXAMPLES)]

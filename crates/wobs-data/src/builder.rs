@@ -1,5 +1,7 @@
 //! The one place where recurrence data are validated.
 
+use std::cmp::Ordering;
+
 use rayon::slice::ParallelSliceMut;
 
 use crate::age::{Edges, Window, is_after};
@@ -295,8 +297,14 @@ fn source(row: u32) -> Option<u32> {
 
 fn sort_by_unit<T: Send>(records: &mut [Record<T>], key: impl Fn(&T) -> (u64, u64) + Sync) {
     let full_key = |record: &Record<T>| (record.unit, key(&record.value), record.row);
-    if !records.is_sorted_by_key(full_key) {
-        records.par_sort_unstable_by_key(full_key);
+    // One wide integer compares without branching on where a unit ends, and nearly always decides.
+    let wide =
+        |record: &Record<T>| u128::from(record.unit) << 64 | u128::from(key(&record.value).0);
+    if !records.is_sorted_by(|a, b| wide(a) < wide(b) || full_key(a) <= full_key(b)) {
+        records.par_sort_unstable_by(|a, b| match wide(a).cmp(&wide(b)) {
+            Ordering::Equal => full_key(a).cmp(&full_key(b)),
+            order => order,
+        });
     }
 }
 

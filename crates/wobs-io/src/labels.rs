@@ -98,12 +98,49 @@ pub(crate) struct Dictionary {
     /// Each code with part of its text's hash, so that growing and most misses never read the text.
     table: HashTable<(u32, u32)>,
     hasher: RandomState,
+    /// Short texts as integers, with their codes: files repeat a unit's name and a few event words, and
+    /// an integer is compared without hashing or a call.
+    recent: [(u64, u32); RECENT],
     last: Option<u32>,
 }
 
+const RECENT: usize = 32;
+
+/// Up to seven bytes and their number, as an integer that is 0 only for no bytes.
+#[inline(always)]
+fn packed(text: &[u8]) -> u64 {
+    let length: usize = text.len();
+    // Reads that overlap cover every length with two cases and no loop.
+    let bytes: u64 = match (text.first_chunk(), text.last_chunk(), text) {
+        (Some(head), Some(tail), _) => {
+            let [head, tail] = [head, tail].map(|four| u64::from(u32::from_le_bytes(*four)));
+            head | tail << (8 * (length - 4))
+        }
+        (.., []) => 0,
+        _ => [0, length / 2, length - 1]
+            .iter()
+            .fold(0, |all, &at| all | u64::from(text[at]) << (8 * at)),
+    };
+    bytes | (length as u64) << 56
+}
+
 impl Dictionary {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn code(&mut self, text: &str) -> u32 {
+        if !(1..8).contains(&text.len()) {
+            return self.look_up(text);
+        }
+        let key: u64 = packed(text.as_bytes());
+        // Fibonacci hashing.
+        let place: usize =
+            (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT.ilog2())) as usize;
+        if self.recent[place].0 != key {
+            self.recent[place] = (key, self.look_up(text));
+        }
+        self.recent[place].1
+    }
+
+    fn look_up(&mut self, text: &str) -> u32 {
         // Files are mostly grouped by unit.
         if let Some(last) = self.last.filter(|&last| self.names.get(last as usize) == text) {
             return last;

@@ -1,6 +1,6 @@
 //! The whole curve with its standard errors, beside the peers and beside `wobs` on a tenth of the data.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::Case;
 use super::bench::{Bench, Peer, Target, Usage};
@@ -10,7 +10,6 @@ pub const CASES: &[Case] =
 
 /// The peers add in another order, and R writes 15 digits.
 const TOLERANCE: f64 = 1e-7;
-const CURVE: [&str; 3] = ["time", "mcf", "se"];
 const ROBUST: &str = "--estimator np --variance robust --ci lognormal";
 const WARRANTY: &str = "--scheme warranty --end 1095 --layout intervals";
 
@@ -24,6 +23,25 @@ fn units(bench: &Bench, full: u64) -> u64 {
     if bench.is_quick { full / 100 } else { full }
 }
 
+/// Fails unless our curve has the peer's values at each of its ages, and rises at no others. Ours has
+/// further rows, at the horizon and around unwatched ages, and the peers fill in nothing there.
+fn agree(bench: &Bench, file: &str, columns: &[&str]) -> Result<()> {
+    let (ages, filled) = (bench.column(file, "time")?, bench.column(file, "filled")?);
+    let their_ages: Vec<f64> = bench.column("theirs.csv", "time")?;
+    for &name in columns {
+        let (ours, theirs) = (bench.column(file, name)?, bench.column("theirs.csv", name)?);
+        for (row, &age) in ages.iter().enumerate() {
+            let reached: usize = their_ages.partition_point(|&theirs| theirs <= age);
+            let theirs: f64 = reached.checked_sub(1).map_or(0.0, |row| theirs[row]);
+            let ours: f64 = ours[row] - if name == "mcf" { filled[row] } else { 0.0 };
+            let is_close: bool = (ours - theirs).abs() <= TOLERANCE * theirs;
+            ensure!(is_close, "at {age} our {name} is {ours} and the peer's is {theirs}");
+        }
+    }
+    ensure!(ages.len() >= their_ages.len().max(1), "{file} lacks some of the peer's ages");
+    Ok(())
+}
+
 fn windows(bench: &mut Bench) -> Result<()> {
     let recipe: String = ten_windows(units(bench, 100_000)) + " --round 0.002";
     let rows: usize = bench.simulate("windows.csv", &recipe)?;
@@ -35,8 +53,8 @@ fn windows(bench: &mut Bench) -> Result<()> {
     if let Some(theirs) =
         bench.peer(mets, include_str!("scripts/mets.R"), "windows.csv theirs.csv")?
     {
-        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
-        bench.agree(["default.csv", "theirs.csv"], &CURVE[..2], TOLERANCE)?;
+        agree(bench, "ours.csv", &["mcf", "se"])?;
+        agree(bench, "default.csv", &["mcf"])?;
         let target: Target = Target::time(20.0).and_memory(5.0);
         bench.record(&format!("{work}, `robust`"), robust, "R mets", theirs, target);
         bench.record("the same, default options", default, "R mets", theirs, target);
@@ -63,7 +81,7 @@ fn warranty(bench: &mut Bench) -> Result<()> {
     let (peer, script) =
         (Peer::Python(&["survival", "polars"]), include_str!("scripts/survfit.py"));
     if let Some(theirs) = bench.peer(peer, script, "warranty.csv theirs.csv")? {
-        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
+        agree(bench, "ours.csv", &["mcf", "se"])?;
         let work: String = format!("warranty plans, {rows} rows on whole days");
         bench.record(&work, ours, "PyPI survival", theirs, Target::time(20.0));
     }
@@ -80,7 +98,7 @@ fn surpyval(bench: &mut Bench) -> Result<()> {
     let (peer, script) =
         (Peer::Python(&["surpyval", "polars"]), include_str!("scripts/counting.py"));
     if let Some(theirs) = bench.peer(peer, script, "log.csv theirs.csv")? {
-        bench.agree(["ours.csv", "theirs.csv"], &CURVE, TOLERANCE)?;
+        agree(bench, "ours.csv", &["mcf", "se"])?;
         bench.record(
             &format!("a log of {rows} rows"),
             ours,

@@ -1,14 +1,15 @@
 //! A sample sorted by age, once, whatever the weights of its units.
 
+mod sort;
+
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use self::sort::{Aged, Items, PARALLEL, sorted};
 use super::calibration::{PIECES, piece_exposures};
-use crate::age::is_after;
-use crate::sample::{Columns, Sample, part};
-
-/// Below this many windows a second thread costs more than it saves.
-const PARALLEL_SORT: usize = 20_000;
+use crate::age::{AGE_TOLERANCE, Edges, Window, is_after};
+use crate::sample::{Columns, Event, Sample, part};
 
 /// The slots `from..to` at which a unit was at risk during one window. A slot is a distinct event
 /// age.
@@ -113,43 +114,81 @@ pub struct Timeline {
     exposures: OnceLock<Vec<[f64; PIECES]>>,
 }
 
-/// An age as its bits, which sort as it does, with the window or event and the unit it belongs to.
-#[derive(Clone, Copy)]
-struct Keyed {
-    bits: u64,
+/// An event's age and its position.
+#[derive(Clone, Copy, Default)]
+struct Placed {
+    age: f64,
     index: u32,
-    unit: u32,
 }
 
-impl Keyed {
-    fn age(&self) -> f64 {
-        f64::from_bits(self.bits)
+impl Aged for Placed {
+    #[inline(always)]
+    fn key(&self) -> f64 {
+        self.age
     }
 }
 
-fn sorted(ends: &[u32], age_of: impl Fn(usize) -> f64) -> Vec<Keyed> {
-    let mut keyed: Vec<Keyed> = Vec::with_capacity(ends.last().map_or(0, |&end| end as usize));
-    for unit in 0..ends.len() {
-        let key =
-            |index| Keyed { bits: age_of(index).to_bits(), index: index as u32, unit: unit as u32 };
-        keyed.extend(part(ends, unit).map(key));
+impl Items for Vec<Event> {
+    type Item = Placed;
+
+    fn count(&self) -> usize {
+        self.len()
     }
-    keyed.sort_unstable_by_key(|keyed| keyed.bits);
-    keyed
+
+    #[inline(always)]
+    fn each(&self, mut visit: impl FnMut(Placed)) {
+        self.iter().zip(0..).for_each(|(event, index)| visit(Placed { age: event.age, index }));
+    }
+}
+
+impl Aged for Edge {
+    /// An opening comes before every closing that it is not after by more than the tolerance.
+    #[inline(always)]
+    fn key(&self) -> f64 {
+        self.age * [1.0, 1.0 - AGE_TOLERANCE][usize::from(self.opens())]
+    }
+
+    #[inline(always)]
+    fn order(&self) -> u64 {
+        self.key().to_bits() << 1 | u64::from(!self.opens())
+    }
+}
+
+/// The edges of all windows, each with its window's position in place of its slot.
+impl Items for Columns {
+    type Item = Edge;
+
+    fn count(&self) -> usize {
+        2 * self.windows.len()
+    }
+
+    /// Openings come first, which leaves ties in order.
+    #[inline(always)]
+    fn each(&self, mut visit: impl FnMut(Edge)) {
+        for side in [1, 0] {
+            for unit in 0..self.window_ends.len() {
+                for index in part(&self.window_ends, unit) {
+                    let Window { start, end } = self.windows[index];
+                    let age: f64 = if side == 1 { start } else { end };
+                    visit(Edge {
+                        age,
+                        slot: index as u32,
+                        unit_and_side: (unit as u32) << 1 | side,
+                    });
+                }
+            }
+        }
+    }
 }
 
 impl Timeline {
     pub(crate) fn new(columns: &Columns) -> Timeline {
-        let starts = || sorted(&columns.window_ends, |index| columns.windows[index].start);
-        let ends = || sorted(&columns.window_ends, |index| columns.windows[index].end);
+        let edges =
+            || sorted(columns, columns.horizon, Edge { age: 0.0, slot: 0, unit_and_side: 0 });
         let slots = || assign_slots(columns);
-        let (starts, (ends, (ages, event_slots))) = if columns.windows.len() < PARALLEL_SORT {
-            (starts(), (ends(), slots()))
-        } else {
-            rayon::join(starts, || rayon::join(ends, slots))
-        };
-        let (edges, spans) = merge_edges(columns, &starts, &ends, &ages);
-        drop((starts, ends));
+        let (mut edges, (ages, event_slots)) =
+            if columns.count() < PARALLEL { (edges(), slots()) } else { rayon::join(edges, slots) };
+        let spans: Vec<Span> = place_edges(columns, &mut edges, &ages);
         let mut timeline = Timeline {
             ages,
             edges,
@@ -189,7 +228,7 @@ impl Timeline {
         self.spans.truncate(kept);
     }
 
-    fn add_event(&mut self, unit: u32, slot: u32, event: &crate::Event) {
+    fn add_event(&mut self, unit: u32, slot: u32, event: &Event) {
         let count: f64 = f64::from(event.count);
         let (size, square) = (count * event.cost, count * event.cost * event.cost);
         match self.entries.last_mut() {
@@ -221,50 +260,35 @@ impl Timeline {
 fn assign_slots(columns: &Columns) -> (Vec<f64>, Vec<u32>) {
     let mut ages: Vec<f64> = Vec::new();
     let mut slots: Vec<u32> = vec![0; columns.events.len()];
-    for event in sorted(&columns.event_ends, |index| columns.events[index].age) {
-        if ages.last().is_none_or(|&last| is_after(event.age(), last)) {
-            ages.push(event.age());
+    for event in sorted(&columns.events, columns.horizon, Placed::default()) {
+        if ages.last().is_none_or(|&last| is_after(event.age, last)) {
+            ages.push(event.age);
         }
         slots[event.index as usize] = ages.len() as u32 - 1;
     }
     (ages, slots)
 }
 
-/// All edges in order, and the span of each window.
-fn merge_edges(
-    columns: &Columns,
-    starts: &[Keyed],
-    ends: &[Keyed],
-    ages: &[f64],
-) -> (Vec<Edge>, Vec<Span>) {
-    let mut edges: Vec<Edge> = Vec::with_capacity(2 * starts.len());
-    let mut spans: Vec<Span> = vec![Span::default(); starts.len()];
-    let mut starts = starts.iter().peekable();
-    let mut age: f64 = columns.origin;
-    let mut push = |keyed: &Keyed, slot: usize, opens: bool| {
-        if is_after(keyed.age(), age) {
-            age = keyed.age();
-        }
-        edges.push(Edge {
-            age,
-            slot: slot as u32,
-            unit_and_side: keyed.unit << 1 | u32::from(opens),
-        });
-    };
-    let mut slot: usize = 0;
-    for end in ends {
-        while let Some(start) = starts.next_if(|start| !is_after(start.age(), end.age())) {
-            while slot < ages.len() && !columns.edges.has_opened(start.age(), ages[slot]) {
-                slot += 1;
-            }
-            spans[start.index as usize].from = slot as u32;
-            push(start, slot, true);
-        }
-        while slot < ages.len() && !is_after(ages[slot], end.age()) {
+/// Gives the sorted edges their slots and shared ages, and each window its span.
+fn place_edges(columns: &Columns, edges: &mut [Edge], ages: &[f64]) -> Vec<Span> {
+    let mut spans: Vec<Span> = vec![Span::default(); columns.windows.len()];
+    let (mut slot, mut age): (usize, f64) = (0, columns.origin);
+    let is_closed: bool = columns.edges == Edges::Closed;
+    // Openings and closings alternate at random, so nothing here branches on which an edge is.
+    for edge in edges {
+        let counts_its_own_age: bool = edge.opens() & is_closed;
+        let is_past = |slot_age: &f64| {
+            let (is_later, is_earlier) =
+                (is_after(edge.age, *slot_age), is_after(*slot_age, edge.age));
+            is_later | !(counts_its_own_age | is_earlier)
+        };
+        while ages.get(slot).is_some_and(is_past) {
             slot += 1;
         }
-        spans[end.index as usize].to = slot as u32;
-        push(end, slot, false);
+        let Span { from, to } = &mut spans[edge.slot as usize];
+        *select_unpredictable(edge.opens(), from, to) = slot as u32;
+        age = select_unpredictable(is_after(edge.age, age), edge.age, age);
+        (edge.age, edge.slot) = (age, slot as u32);
     }
-    (edges, spans)
+    spans
 }

@@ -1,5 +1,7 @@
 //! Finds a text's separator, its header and where its data begin and end.
 
+use std::cmp::Reverse;
+
 use super::record::{BLANKS, Cursor};
 use super::text::TextBody;
 use super::{Body, Grid, PREVIEW_ROWS};
@@ -98,7 +100,8 @@ impl Reading {
                 true => index <= run && roles(index) >= 3,
                 false => roles(index) >= 2 && (index <= run || records[index].width() > usual),
             })
-            .max_by_key(|&index| roles(index));
+            // Of equals the first, so that a header which comes again never hides the rows above it.
+            .min_by_key(|&index| (Reverse(roles(index)), records[index].width().abs_diff(usual)));
         let data: usize = records.iter().position(is_data).unwrap_or(records.len().min(1));
         let start: usize =
             records[..data].iter().rposition(|r| !r.has_quantity()).map_or(0, |at| at + 1);
@@ -195,6 +198,13 @@ pub(super) fn open(
             None => format!("none: the data start in row {top_row}"),
         },
     );
+    let is_like_data =
+        |record: &&Record| record.width() >= top.width().max(3) && record.has_quantity();
+    if opening[..header.unwrap_or(first)].iter().filter(is_like_data).count() > 1 {
+        notes.ignore(format!(
+            "the rows above row {top_row} are skipped as a title, though some look like data"
+        ));
+    }
     let mut from: usize = if header.is_some() { top.to.min(text.len()) } else { top.from };
     if let Some(units) = opening.get(first).filter(|row| header.is_some() && is_units_row(row)) {
         let row: u32 = row_at(&text, units.from);

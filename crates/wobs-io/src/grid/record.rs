@@ -69,7 +69,8 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(super) fn plain_number(&mut self) -> Option<(f64, &'a [u8])> {
         let rest: &[u8] = self.text.as_bytes().get(self.at..)?;
-        let (value, length): (f64, usize) = fast_float2::parse_partial(rest).ok()?;
+        let (value, length): (f64, usize) =
+            short_decimal(rest).or_else(|| fast_float2::parse_partial(rest).ok())?;
         (value.is_finite() && self.finish(self.at + length)).then(|| (value, &rest[..length]))
     }
 
@@ -145,4 +146,28 @@ impl<'a> Cursor<'a> {
     pub(super) fn skip_line(&mut self) {
         self.at += self.line().len() + 1;
     }
+}
+
+/// The number of up to 15 digits, with no sign or exponent, that `text` starts with, and its length.
+/// Such digits and their power of ten are both exact, so one division rounds correctly (Clinger 1990).
+#[inline(always)]
+fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let text: &[u8; 16] = text.first_chunk()?;
+    let (mut digits, mut length): (i64, usize) = (0, 0);
+    let mut take_digits = |length: &mut usize| {
+        while let Some(digit @ 0..=9) = text.get(*length).map(|byte| byte.wrapping_sub(b'0')) {
+            digits = 10 * digits + i64::from(digit);
+            *length += 1;
+        }
+    };
+    take_digits(&mut length);
+    let point: usize = length;
+    if *text.get(point).filter(|_| point > 0)? == b'.' {
+        length += 1;
+        take_digits(&mut length);
+    }
+    let scale: f64 = POWERS[length.saturating_sub(point + 1)];
+    (*text.get(length)? | 0x20 != b'e').then(|| (digits as f64 / scale, length))
 }

@@ -53,7 +53,7 @@ struct Oddities {
 enum Sink<'a> {
     Unused,
     Numbers(&'a mut [f64], Oddities),
-    Text(&'a mut [u32], Dictionary),
+    Text(&'a mut [u32], Box<Dictionary>),
 }
 
 struct Piece<'a> {
@@ -317,7 +317,7 @@ impl Sink<'_> {
         match self {
             Sink::Unused => {}
             Sink::Numbers(_, odd) => *odd = Oddities::default(),
-            Sink::Text(_, dictionary) => *dictionary = Dictionary::default(),
+            Sink::Text(_, dictionary) => **dictionary = Dictionary::default(),
         }
     }
 
@@ -376,7 +376,7 @@ fn share_out<'a>(
             piece.sinks.push(match want {
                 None => Sink::Unused,
                 Some(Want::Numbers) => Sink::Numbers(take(&mut values, count), Oddities::default()),
-                Some(Want::Text) => Sink::Text(take(&mut codes, count), Dictionary::default()),
+                Some(Want::Text) => Sink::Text(take(&mut codes, count), Box::default()),
             });
         }
     }

@@ -222,10 +222,16 @@ impl Interpreter<'_> {
         let mut others =
             (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
         let first: Option<f64> = others.next().and_then(|level| codes[level]);
-        if meanings.names_causes
-            && !is_shared(Role::Cause)
-            && others.any(|level| codes[level] != first)
+        let is_varied: bool = others.any(|level| codes[level] != first);
+        if let Some(code) =
+            first.filter(|_| self.options.cost && is_shared(Role::Cost) && !is_varied)
         {
+            self.notes.assume(format!(
+                "every event costs {code}, its value of {}; --cost-column COL names other costs",
+                quote(self.name)
+            ));
+        }
+        if meanings.names_causes && !is_shared(Role::Cause) && is_varied {
             self.notes.assume(format!(
                 "each row whose {} is not the end code is one event; give --cost if the values are \
                  costs, or name the column with --count or --cause",

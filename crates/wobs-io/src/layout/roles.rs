@@ -95,6 +95,20 @@ impl<'a> Finder<'a> {
         let layout: Layout = self.ages()?;
         self.unit_by_contents()?;
         self.require(Role::Event, "says what happened")?;
+        // In a log a wrong choice cannot pass, since each unit must end once; in other layouts it could.
+        if let Some(column) =
+            self.get(Role::Event).filter(|_| layout != Layout::Log && self.options.event.is_none())
+        {
+            let is_vague: bool =
+                Role::Event.rank(&self.grid.names[column]).is_none_or(|rank| rank > 2);
+            if is_vague
+                && ![Role::Count, Role::Cause]
+                    .iter()
+                    .any(|&role| self.roles.are_one(Role::Event, role))
+            {
+                self.guess(Role::Event, column);
+            }
+        }
         if self.options.cost && self.get(Role::Cost).is_none() && layout == Layout::Log {
             let is_coded = |&column: &usize| self.is_quantities(column);
             self.roles.set(Role::Cost, self.get(Role::Event).filter(is_coded));

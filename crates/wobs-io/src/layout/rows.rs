@@ -159,11 +159,12 @@ pub(super) fn ages(
         raw => (grid.numbers(raw, rows, notes)?, false),
     };
     let mut ages = Ages { name, numbers, is_dated };
-    if !is_dated && words(&ages.name).iter().any(|word| word == "date") {
+    // Miles to date are miles.
+    let has = |wanted: &str| words(&ages.name).iter().any(|word| word == wanted);
+    if !is_dated && has("date") && !has("to") {
         ages.turn_into_dates();
         if ages.is_dated {
-            notes
-                .decide("dates", format!("the numbers in {} are read as dates", quote(&ages.name)));
+            notes.assume(format!("the numbers in {} are read as dates", quote(&ages.name)));
         }
     }
     Ok(ages)

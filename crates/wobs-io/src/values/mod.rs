@@ -14,6 +14,9 @@ use crate::labels::Labels;
 
 /// Text without what cannot be seen at its ends, and with accents stored one way.
 pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Cow::Borrowed(text);
+    }
     let is_unseen = |c: char| c <= ' ' || c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
     let text: &str = text.trim_matches(is_unseen);
     if text.is_ascii() { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }

@@ -83,3 +83,15 @@ fn costs_need_a_column() {
     let file = "id,time,event,Repair Cost\nA,2,Fail,5\nA,9,End,40\n";
     warns(&reads(file, &|o| o.cost = true, "A[0,9]:2$5"), "first in row 3");
 }
+
+#[test]
+fn a_vague_event_column_of_start_stop_rows_is_pointed_out() {
+    let file = "id,start,stop,type,relapse\nA,0,2,0,1\nA,2,9,0,0\n";
+    warns(&read(file, PLAIN), "`type` is taken as the event column");
+    assert_eq!(reads(file, &|o| o.event = some("relapse"), "A[0,9]:2").warnings, []);
+}
+
+#[test]
+fn miles_to_date_are_not_dates() {
+    reads("id,miles to date,event\nA,20000,Start\nA,30000,End\n", PLAIN, "A[20000,30000]");
+}

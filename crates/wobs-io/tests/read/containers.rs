@@ -29,7 +29,7 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
                     (_, true) => sheet.write_with_format(
                         row,
                         column,
-                        &ExcelDateTime::parse_from_str(cell).unwrap(),
+                        ExcelDateTime::parse_from_str(cell).unwrap(),
                         &dated,
                     ),
                     _ => sheet.write(row, column, cell.replace('¶', "\n").replace('‚', ",")),

@@ -150,3 +150,13 @@ fn any_table_opens_as_plain_columns() {
         assert_eq!(open(text).numbers(0).unwrap(), ends, "{text}");
     }
 }
+
+#[test]
+fn rows_above_a_header_are_not_dropped_in_silence() {
+    let header = "id,time,event,cost\n";
+    refuses(format!("{header}A,9,End\n{header}B,7,End\nC,7,End\n"), PLAIN, &["row 3"]);
+    warns(
+        &read(format!("A,2,X,1\nA,9,End,0\n{header}B,7,End\nC,7,End\nD,7,End\n"), PLAIN),
+        "look like data",
+    );
+}

@@ -23,6 +23,15 @@ proptest! {
     }
 
     #[test]
+    fn numbers_are_those_of_the_standard_library(
+        cells in prop::collection::vec("-?[0-9]{1,17}(\\.[0-9]{0,12})?(E-?[0-9])?", 1..30),
+    ) {
+        let loaded = body(cells.join("\n") + "\n", b',').load_in(1, &[(0, Want::Numbers)]).unwrap();
+        let Raw::Numbers(values) = &loaded.columns[0] else { panic!("all are plain") };
+        prop_assert!(values.iter().copied().eq(cells.iter().map(|cell| cell.parse::<f64>().unwrap())));
+    }
+
+    #[test]
     fn fields_are_those_that_the_csv_crate_wrote(
         rows in prop::collection::vec(prop::array::uniform3("[a1é,\"]([a,\" \n]{0,4}[b,\"])?"), 1..20),
         pieces in 1..10usize,
