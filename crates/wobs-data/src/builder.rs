@@ -79,6 +79,7 @@ impl SampleBuilder {
     }
 
     /// Adds a unit. Each call adds a new one, whatever its name.
+    #[inline]
     pub fn unit(&mut self, name: &str) -> UnitId {
         self.names.push(name);
         self.copies.push(1);
@@ -114,6 +115,7 @@ impl SampleBuilder {
 
     /// Adds an event: an age, or an [`Event`] with a count or a cost. If any event costs other than
     /// 1, the sample's curve is one of cost.
+    #[inline]
     pub fn event(&mut self, unit: UnitId, event: impl Into<Event>) -> &mut Self {
         let event: Event = event.into();
         if !is_age(event.age) {
@@ -129,6 +131,7 @@ impl SampleBuilder {
     }
 
     /// Records a fault that a reader found in the current source row, to be listed with the others.
+    #[cold]
     pub fn fault(
         &mut self,
         kind: FaultKind,
@@ -143,6 +146,7 @@ impl SampleBuilder {
         self.faults.add(kind, || Fault::new(name(), source(self.row), detail()));
     }
 
+    #[inline]
     fn knows(&mut self, unit: UnitId) -> bool {
         let known: bool = (unit.0 as usize) < self.copies.len();
         if !known {
@@ -253,6 +257,7 @@ impl SampleBuilder {
         events.for_each(|record| self.outside(record, windows.last(), mended));
     }
 
+    #[cold]
     fn outside(&mut self, record: &Record<Event>, near: Option<&Window>, mended: &mut Mended) {
         if self.drop_outside {
             mended.dropped += u64::from(record.value.count);
@@ -287,6 +292,7 @@ struct Mended {
     dropped: u64,
 }
 
+#[inline]
 fn is_age(value: f64) -> bool {
     value >= 0.0 && value.is_finite()
 }

@@ -5,7 +5,6 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use wobs_data::engine::Names;
 
 /// The code of a row that has no text.
@@ -141,24 +140,75 @@ impl Dictionary {
     }
 
     fn look_up(&mut self, text: &str) -> u32 {
-        // Files are mostly grouped by unit.
-        if let Some(last) = self.last.filter(|&last| self.names.get(last as usize) == text) {
-            return last;
-        }
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let hash: u32 = self.hasher.hash_one(text.as_bytes()) as u32;
-        let next: u32 = self.table.len() as u32;
-        let is_it =
-            |entry: &(u32, u32)| entry.1 == hash && self.names.get(entry.0 as usize) == text;
-        let code: u32 = match self.table.entry(spread(hash), is_it, |entry| spread(entry.1)) {
-            Entry::Occupied(found) => found.get().0,
-            Entry::Vacant(place) => {
-                place.insert((next, hash));
-                self.names.push(text);
-                next
+        if let Some(last) = self.last {
+            let known: &str = self.names.get(last as usize);
+            // Files are mostly grouped by unit, and often sorted. While each text follows the one
+            // before, shorter first, it is new, and no table is needed.
+            match text.len().cmp(&known.len()).then_with(|| text.cmp(known)) {
+                Ordering::Equal => return last,
+                Ordering::Less if self.table.is_empty() => self.index_all(),
+                _ => {}
             }
-        };
+        }
+        let next: u32 = self.names.iter().len() as u32;
+        let code: u32 = if self.table.is_empty() { next } else { self.find_or_add(text, next) };
+        if code == next {
+            self.names.push(text);
+        }
         self.last = Some(code);
         code
+    }
+
+    fn hash(&self, text: &str) -> u32 {
+        self.hasher.hash_one(text.as_bytes()) as u32
+    }
+
+    fn index_all(&mut self) {
+        for (name, code) in self.names.iter().zip(0..) {
+            let hash: u32 = self.hash(name);
+            self.table.insert_unique(spread(hash), (code, hash), |entry| spread(entry.1));
+        }
+    }
+
+    fn find_or_add(&mut self, text: &str, next: u32) -> u32 {
+        let hash: u32 = self.hash(text);
+        let is_it =
+            |entry: &(u32, u32)| entry.1 == hash && self.names.get(entry.0 as usize) == text;
+        self.table
+            .entry(spread(hash), is_it, |entry| spread(entry.1))
+            .or_insert((next, hash))
+            .get()
+            .0
+    }
+}
+
+/// The table reads both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), ..Default::default() })]
+
+        #[test]
+        fn codes_are_positions_among_the_distinct_texts(
+            mut texts in prop::collection::vec("[ab\\x00]{0,3}(1234é?)?", 0..200),
+            sorted in 0..200usize,
+        ) {
+            let sorted = sorted.min(texts.len());
+            texts[..sorted].sort_by_key(|text| (text.len(), text.clone()));
+            let (mut dictionary, mut seen) = (Dictionary::default(), Vec::new());
+            for text in &texts {
+                seen.extend((!seen.contains(&text)).then_some(text));
+                prop_assert_eq!(seen[dictionary.code(text) as usize], text);
+            }
+        }
     }
 }

@@ -38,7 +38,7 @@ impl Column {
     }
 
     /// The value in a row; missing past the end.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize) -> Cell<'_> {
         let cell: Option<Cell<'_>> = match self {
             Column::Numbers(values) => {

@@ -1,5 +1,8 @@
 //! The whole curve with its standard errors, beside the peers and beside `wobs` on a tenth of the data.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Write};
+
 use anyhow::{Result, ensure};
 
 use super::Case;
@@ -10,6 +13,9 @@ pub const CASES: &[Case] =
 
 /// The peers add in another order, and R writes 15 digits.
 const TOLERANCE: f64 = 1e-7;
+/// mets takes tied events one by one, each from a risk set that is smaller by one. That moves a step by
+/// about one part in the units at risk. Without ties it is held to the usual tolerance.
+const TOLERANCE_WITH_TIES: f64 = 1e-4;
 const ROBUST: &str = "--estimator np --variance robust --ci lognormal";
 const WARRANTY: &str = "--scheme warranty --end 1095 --layout intervals";
 
@@ -25,7 +31,7 @@ fn units(bench: &Bench, full: u64) -> u64 {
 
 /// Fails unless our curve has the peer's values at each of its ages, and rises at no others. Ours has
 /// further rows, at the horizon and around unwatched ages, and the peers fill in nothing there.
-fn agree(bench: &Bench, file: &str, columns: &[&str]) -> Result<()> {
+fn agree(bench: &Bench, file: &str, columns: &[&str], tolerance: f64) -> Result<()> {
     let (ages, filled) = (bench.column(file, "time")?, bench.column(file, "filled")?);
     let their_ages: Vec<f64> = bench.column("theirs.csv", "time")?;
     for &name in columns {
@@ -34,7 +40,7 @@ fn agree(bench: &Bench, file: &str, columns: &[&str]) -> Result<()> {
             let reached: usize = their_ages.partition_point(|&theirs| theirs <= age);
             let theirs: f64 = reached.checked_sub(1).map_or(0.0, |row| theirs[row]);
             let ours: f64 = ours[row] - if name == "mcf" { filled[row] } else { 0.0 };
-            let is_close: bool = (ours - theirs).abs() <= TOLERANCE * theirs;
+            let is_close: bool = (ours - theirs).abs() <= tolerance * theirs;
             ensure!(is_close, "at {age} our {name} is {ours} and the peer's is {theirs}");
         }
     }
@@ -42,22 +48,42 @@ fn agree(bench: &Bench, file: &str, columns: &[&str]) -> Result<()> {
     Ok(())
 }
 
+/// Makes start/stop rows with at most one event each, which is all that `Surv` holds. Rounding now and
+/// then gives a unit two at one age; both programs see only the first.
+fn simulate_for_surv(bench: &Bench, file: &str, recipe: &str) -> Result<usize> {
+    let rows: usize = bench.simulate("counts.csv", recipe)?;
+    let mut out = BufWriter::new(File::create(bench.path(file))?);
+    for line in BufReader::new(File::open(bench.path("counts.csv"))?).lines() {
+        let line: String = line?;
+        match line.rsplit_once(',').filter(|(_, count)| count.parse().is_ok_and(|n: u32| n > 1)) {
+            Some((rest, _)) => writeln!(out, "{rest},1")?,
+            None => writeln!(out, "{line}")?,
+        }
+    }
+    out.flush()?;
+    Ok(rows)
+}
+
 fn windows(bench: &mut Bench) -> Result<()> {
-    let recipe: String = ten_windows(units(bench, 100_000)) + " --round 0.002";
-    let rows: usize = bench.simulate("windows.csv", &recipe)?;
+    let rounding: &str = if bench.is_quick { "" } else { " --round 0.002" };
+    let rows: usize =
+        simulate_for_surv(bench, "windows.csv", &(ten_windows(units(bench, 100_000)) + rounding))?;
     let robust: Usage = bench.wobs(&format!("mcf windows.csv {ROBUST} -o ours.csv"))?;
     let default: Usage = bench.wobs("mcf windows.csv -o default.csv")?;
     let work: String =
         format!("{rows} start/stop rows, {} ages", bench.column("ours.csv", "time")?.len());
-    let mets = Peer::R(&["mets", "data.table"]);
-    if let Some(theirs) =
-        bench.peer(mets, include_str!("scripts/mets.R"), "windows.csv theirs.csv")?
-    {
-        agree(bench, "ours.csv", &["mcf", "se"])?;
-        agree(bench, "default.csv", &["mcf"])?;
+    let (mets, script) = (Peer::R(&["mets", "data.table"]), include_str!("scripts/mets.R"));
+    if let Some(theirs) = bench.peer(mets, script, "windows.csv theirs.csv")? {
+        agree(bench, "ours.csv", &["mcf", "se"], TOLERANCE_WITH_TIES)?;
+        agree(bench, "default.csv", &["mcf"], TOLERANCE_WITH_TIES)?;
         let target: Target = Target::time(20.0).and_memory(5.0);
         bench.record(&format!("{work}, `robust`"), robust, "R mets", theirs, target);
         bench.record("the same, default options", default, "R mets", theirs, target);
+
+        simulate_for_surv(bench, "untied.csv", &ten_windows(1000))?;
+        bench.wobs(&format!("mcf untied.csv {ROBUST} -o ours.csv"))?;
+        bench.peer(mets, script, "untied.csv theirs.csv")?;
+        agree(bench, "ours.csv", &["mcf", "se"], TOLERANCE)?;
     }
     let script: &str = include_str!("scripts/read_only.py");
     if let Some(theirs) = bench.peer(Peer::Python(&["polars"]), script, "windows.csv theirs.csv")? {
@@ -76,36 +102,35 @@ fn windows(bench: &mut Bench) -> Result<()> {
 
 fn warranty(bench: &mut Bench) -> Result<()> {
     let size: &str = if bench.is_quick { "--units 5000 --rate hpp:0.0002" } else { "" };
-    let rows: usize = bench.simulate("warranty.csv", &format!("{WARRANTY} --round 1 {size}"))?;
+    let rows: usize =
+        simulate_for_surv(bench, "warranty.csv", &format!("{WARRANTY} --round 1 {size}"))?;
     let ours: Usage = bench.wobs(&format!("mcf warranty.csv {ROBUST} -o ours.csv"))?;
     let (peer, script) =
         (Peer::Python(&["survival", "polars"]), include_str!("scripts/survfit.py"));
     if let Some(theirs) = bench.peer(peer, script, "warranty.csv theirs.csv")? {
-        agree(bench, "ours.csv", &["mcf", "se"])?;
+        agree(bench, "ours.csv", &["mcf", "se"], TOLERANCE)?;
         let work: String = format!("warranty plans, {rows} rows on whole days");
         bench.record(&work, ours, "PyPI survival", theirs, Target::time(20.0));
     }
     Ok(())
 }
 
+/// The sizes are about what surpyval 0.30 does in five seconds on two cores.
 fn surpyval(bench: &mut Bench) -> Result<()> {
-    /// About what surpyval 0.30 does in five seconds on two cores.
-    const UNITS: u64 = 100_000;
-    let recipe =
-        format!("--scheme complete --units {} --end 1000 --rate hpp:0.003", units(bench, UNITS));
-    let rows: usize = bench.simulate("log.csv", &(recipe + " --round 0.002"))?;
-    let ours: Usage = bench.wobs(&format!("mcf log.csv {ROBUST} -o ours.csv"))?;
-    let (peer, script) =
-        (Peer::Python(&["surpyval", "polars"]), include_str!("scripts/counting.py"));
-    if let Some(theirs) = bench.peer(peer, script, "log.csv theirs.csv")? {
-        agree(bench, "ours.csv", &["mcf", "se"])?;
-        bench.record(
-            &format!("a log of {rows} rows"),
-            ours,
-            "PyPI surpyval",
-            theirs,
-            Target::time(50.0),
-        );
+    for (size, step) in [(150_000, "1"), (100_000, "0.002")] {
+        let size: u64 = units(bench, size);
+        let recipe =
+            format!("--scheme complete --units {size} --end 1000 --rate hpp:0.003 --round {step}");
+        let rows: usize = bench.simulate("log.csv", &recipe)?;
+        let ours: Usage = bench.wobs(&format!("mcf log.csv {ROBUST} -o ours.csv"))?;
+        let (peer, script) =
+            (Peer::Python(&["surpyval", "polars"]), include_str!("scripts/counting.py"));
+        if let Some(theirs) = bench.peer(peer, script, "log.csv theirs.csv")? {
+            agree(bench, "ours.csv", &["mcf", "se"], TOLERANCE)?;
+            let work =
+                format!("a log of {rows} rows, {} ages", bench.column("ours.csv", "time")?.len());
+            bench.record(&work, ours, "PyPI surpyval", theirs, Target::time(50.0));
+        }
     }
     Ok(())
 }

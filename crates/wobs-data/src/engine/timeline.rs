@@ -5,6 +5,7 @@ mod sort;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use self::sort::{Aged, Items, PARALLEL, sorted};
 use super::calibration::{PIECES, piece_exposures};
@@ -188,7 +189,10 @@ impl Timeline {
         let slots = || assign_slots(columns);
         let (mut edges, (ages, event_slots)) =
             if columns.count() < PARALLEL { (edges(), slots()) } else { rayon::join(edges, slots) };
-        let spans: Vec<Span> = place_edges(columns, &mut edges, &ages);
+        let to_span =
+            |[to, from]: [AtomicU32; 2]| Span { from: from.into_inner(), to: to.into_inner() };
+        let spans: Vec<Span> =
+            place_edges(columns, &mut edges, &ages).into_iter().map(to_span).collect();
         let mut timeline = Timeline {
             ages,
             edges,
@@ -246,6 +250,19 @@ impl Timeline {
         self.ages.partition_point(|&slot_age| !is_after(slot_age, age))
     }
 
+    /// The same for each of many ages, in linear time if they are sorted.
+    pub fn slots_through_each(&self, ages: &[f64]) -> Vec<usize> {
+        if ages.len() < self.ages.len() / 16 || !ages.is_sorted() {
+            return ages.iter().map(|&age| self.slots_through(age)).collect();
+        }
+        let mut slots: usize = 0;
+        let advance = |&age: &f64| {
+            slots += self.ages[slots..].iter().take_while(|&&own| !is_after(own, age)).count();
+            slots
+        };
+        ages.iter().map(advance).collect()
+    }
+
     /// Whether every unit that is at risk at some slot was at risk at all earlier ones.
     pub fn is_nested(&self) -> bool {
         self.spans.iter().all(|span| span.from == 0)
@@ -269,26 +286,86 @@ fn assign_slots(columns: &Columns) -> (Vec<f64>, Vec<u32>) {
     (ages, slots)
 }
 
-/// Gives the sorted edges their slots and shared ages, and each window its span.
-fn place_edges(columns: &Columns, edges: &mut [Edge], ages: &[f64]) -> Vec<Span> {
-    let mut spans: Vec<Span> = vec![Span::default(); columns.windows.len()];
-    let (mut slot, mut age): (usize, f64) = (0, columns.origin);
+/// The slots at which each window closes and opens. Threads fill it in no order, each cell once.
+type Bounds = Vec<[AtomicU32; 2]>;
+
+/// Gives the sorted edges their slots and shared ages.
+fn place_edges(columns: &Columns, edges: &mut [Edge], ages: &[f64]) -> Bounds {
+    let bounds: Bounds = columns.windows.iter().map(|_| Default::default()).collect();
+    place_run(columns, edges, ages, &bounds);
+    bounds
+}
+
+fn place_run(columns: &Columns, edges: &mut [Edge], ages: &[f64], bounds: &Bounds) {
+    if edges.len() >= PARALLEL {
+        // Across a step that is well beyond the tolerance, later edges owe nothing to earlier ones.
+        let is_step = |pair: &[Edge]| pair[0].age < pair[1].age * (1.0 - 8.0 * AGE_TOLERANCE);
+        let middle: usize = edges.len() / 2;
+        if let Some(step) = edges[middle..].windows(2).position(is_step) {
+            let (early, late) = edges.split_at_mut(middle + step + 1);
+            let place = |run: &mut [Edge]| place_run(columns, run, ages, bounds);
+            rayon::join(|| place(early), || place(late));
+            return;
+        }
+    }
     let is_closed: bool = columns.edges == Edges::Closed;
     // Openings and closings alternate at random, so nothing here branches on which an edge is.
-    for edge in edges {
+    let is_past = |edge: &Edge, slot_age: f64| {
         let counts_its_own_age: bool = edge.opens() & is_closed;
-        let is_past = |slot_age: &f64| {
-            let (is_later, is_earlier) =
-                (is_after(edge.age, *slot_age), is_after(*slot_age, edge.age));
-            is_later | !(counts_its_own_age | is_earlier)
-        };
-        while ages.get(slot).is_some_and(is_past) {
+        is_after(edge.age, slot_age) | !(counts_its_own_age | is_after(slot_age, edge.age))
+    };
+    let Some(first) = edges.first() else { return };
+    let mut slot: usize = ages.partition_point(|&slot_age| is_past(first, slot_age));
+    let mut age: f64 = columns.origin;
+    for edge in edges {
+        while ages.get(slot).is_some_and(|&slot_age| is_past(edge, slot_age)) {
             slot += 1;
         }
-        let Span { from, to } = &mut spans[edge.slot as usize];
-        *select_unpredictable(edge.opens(), from, to) = slot as u32;
+        bounds[edge.slot as usize][usize::from(edge.opens())].store(slot as u32, Relaxed);
         age = select_unpredictable(is_after(edge.age, age), edge.age, age);
         (edge.age, edge.slot) = (age, slot as u32);
     }
-    spans
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_timeline_is_what_counting_gives() {
+        for edges in [Edges::Closed, Edges::LeftOpen] {
+            let mut builder = Sample::builder();
+            builder.edges(edges);
+            for index in 0..30_000u32 {
+                // Tenths that were added in different ways differ in their last bits.
+                let start = f64::from(index * 7 % 50) * 0.1;
+                let end = start + f64::from(index % 11 + 1) / 10.0;
+                let unit = builder.unit("");
+                builder
+                    .window(unit, start, end)
+                    .event(unit, Event::at(end).times(u32::from(index % 13 == 0)));
+            }
+            let sample = builder.build().unwrap();
+            let timeline = sample.timeline();
+            let through = |age: f64| timeline.slots_through(age) as u32;
+            let before = |age: f64| {
+                timeline.ages.iter().filter(|&&own| !edges.has_opened(age, own)).count() as u32
+            };
+            for edge in &timeline.edges {
+                assert_eq!(
+                    edge.slot,
+                    if edge.opens() { before(edge.age) } else { through(edge.age) }
+                );
+            }
+            assert!(timeline.edges.is_sorted_by_key(|edge| (edge.age, !edge.opens())));
+            let windows = sample.units().flat_map(|unit| unit.windows());
+            let spans = windows
+                .map(|own| (before(own.start), through(own.end)))
+                .filter(|(from, to)| from < to);
+            assert!(timeline.spans.iter().map(|span| (span.from, span.to)).eq(spans));
+            let ages: Vec<f64> = (0..150).map(|step| f64::from(step) / 20.0).collect();
+            let each = timeline.slots_through_each(&ages);
+            assert!(each.into_iter().eq(ages.iter().map(|&age| timeline.slots_through(age))));
+        }
+    }
 }

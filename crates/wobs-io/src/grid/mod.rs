@@ -6,6 +6,7 @@ mod dialect;
 mod encoding;
 mod numbers;
 mod record;
+mod scan;
 mod text;
 mod xlsx;
 

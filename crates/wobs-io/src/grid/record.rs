@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use super::scan::{plain_length, short_decimal};
 use crate::error::MAX_LINE;
 
 /// The separator that stands for any run of blanks.
@@ -77,6 +78,20 @@ impl<'a> Cursor<'a> {
     /// The next field, without its quotes or the blanks around it.
     #[inline(always)]
     pub(super) fn field(&mut self) -> Result<Cow<'a, str>, Unclosed> {
+        let from: usize = self.at;
+        let to: usize = from
+            + plain_length(self.text.as_bytes().get(from..).unwrap_or_default(), self.separator);
+        let end: u8 = self.byte(to);
+        match self.text.get(from..to) {
+            Some(field) if end == b'\n' || end == self.separator && end != BLANKS => {
+                (self.at, self.ended) = (to + 1, end == b'\n');
+                Ok(Cow::Borrowed(field))
+            }
+            _ => self.any_field(),
+        }
+    }
+
+    fn any_field(&mut self) -> Result<Cow<'a, str>, Unclosed> {
         let from: usize = self.after_blanks(self.at);
         if self.byte(from) == b'"'
             && let Some(field) = self.quoted(from + 1)?
@@ -146,28 +161,4 @@ impl<'a> Cursor<'a> {
     pub(super) fn skip_line(&mut self) {
         self.at += self.line().len() + 1;
     }
-}
-
-/// The number of up to 15 digits, with no sign or exponent, that `text` starts with, and its length.
-/// Such digits and their power of ten are both exact, so one division rounds correctly (Clinger 1990).
-#[inline(always)]
-fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
-    const POWERS: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let text: &[u8; 16] = text.first_chunk()?;
-    let (mut digits, mut length): (i64, usize) = (0, 0);
-    let mut take_digits = |length: &mut usize| {
-        while let Some(digit @ 0..=9) = text.get(*length).map(|byte| byte.wrapping_sub(b'0')) {
-            digits = 10 * digits + i64::from(digit);
-            *length += 1;
-        }
-    };
-    take_digits(&mut length);
-    let point: usize = length;
-    if *text.get(point).filter(|_| point > 0)? == b'.' {
-        length += 1;
-        take_digits(&mut length);
-    }
-    let scale: f64 = POWERS[length.saturating_sub(point + 1)];
-    (*text.get(length)? | 0x20 != b'e').then(|| (digits as f64 / scale, length))
 }

@@ -83,14 +83,14 @@ impl<'a> Histories<'a> {
     }
 
     /// The row's unit, unless it has none or is abandoned.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unit(&self, rows: &Rows, at: usize) -> Option<usize> {
         let unit: usize = rows.unit.codes[at] as usize;
         (self.abandoned.get(unit) == Some(&false)).then_some(unit)
     }
 
     /// The row's age in a column, unless it is a fault.
-    #[inline]
+    #[inline(always)]
     pub(super) fn age(&mut self, ages: &Ages, rows: &Rows, at: usize) -> Option<f64> {
         let age: f64 = ages.numbers.values[at];
         if (0.0..f64::INFINITY).contains(&age) {
@@ -119,13 +119,13 @@ impl<'a> Histories<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn death(&self, unit: usize) -> f64 {
         self.deaths.get(unit).copied().unwrap_or(f64::INFINITY)
     }
 
     /// Adds the window that a row closes, as far as its unit lived.
-    #[inline]
+    #[inline(always)]
     pub(super) fn window(&mut self, rows: &Rows, at: usize, unit: usize, start: f64, end: f64) {
         if is_after(start, end) {
             let detail = || format!("it starts at {start} and ends at {end}");
@@ -139,7 +139,7 @@ impl<'a> Histories<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn cut(&mut self, cut: Cut) {
         if let Some(cuts) = &mut self.cuts {
             cuts.push(cut);
@@ -147,7 +147,7 @@ impl<'a> Histories<'a> {
     }
 
     /// Adds what a row says happened at `age`, apart from any window.
-    #[inline]
+    #[inline(always)]
     pub(super) fn happen(
         &mut self,
         rows: &Rows,

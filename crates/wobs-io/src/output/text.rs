@@ -13,10 +13,10 @@ const BLOCK_ROWS: usize = 2048;
 /// Blocks that each thread formats between two writes.
 const BLOCKS_PER_THREAD: usize = 4;
 
-/// Formats blocks of rows in parallel, into buffers that are used again, and writes them in order.
+/// Formats blocks of rows in parallel, into buffers that are used again, while earlier ones are written.
 fn write_rows(
     rows: usize,
-    out: &mut dyn Write,
+    out: &mut (dyn Write + Send),
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
     if rows <= BLOCK_ROWS {
@@ -24,9 +24,8 @@ fn write_rows(
         (0..rows).for_each(|row| format(row, &mut buffer));
         return out.write_all(&buffer);
     }
-    let mut buffers: Vec<Vec<u8>> =
-        vec![Vec::new(); BLOCKS_PER_THREAD * rayon::current_num_threads()];
-    for first in (0..rows).step_by(BLOCK_ROWS * buffers.len()) {
+    let blocks: usize = BLOCKS_PER_THREAD * rayon::current_num_threads();
+    let fill = |first: usize, buffers: &mut [Vec<u8>]| {
         buffers.par_iter_mut().enumerate().for_each(|(block, shared)| {
             // Neighbouring buffers share a cache line, which each push would take from the other thread.
             let mut buffer: Vec<u8> = std::mem::take(shared);
@@ -35,12 +34,24 @@ fn write_rows(
             (from..rows.min(from + BLOCK_ROWS)).for_each(|row| format(row, &mut buffer));
             *shared = buffer;
         });
-        buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
-    }
-    Ok(())
+    };
+    let mut write = |buffers: &[Vec<u8>]| buffers.iter().try_for_each(|own| out.write_all(own));
+    let [mut ready, mut next]: [Vec<Vec<u8>>; 2] = [(); 2].map(|()| vec![Vec::new(); blocks]);
+    // In a scope the pool's threads stay awake from one round to the next.
+    rayon::scope(|_| {
+        for first in (0..rows).step_by(BLOCK_ROWS * blocks) {
+            rayon::join(|| write(&ready), || fill(first, &mut next)).0?;
+            std::mem::swap(&mut ready, &mut next);
+        }
+        write(&ready)
+    })
 }
 
-pub(super) fn write_delimited(table: &Table, separator: u8, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_delimited(
+    table: &Table,
+    separator: u8,
+    out: &mut (dyn Write + Send),
+) -> io::Result<()> {
     let mut header: Vec<u8> = Vec::new();
     for (name, _) in table.columns() {
         push_field(name, &mut header);
@@ -87,7 +98,7 @@ fn push_field(text: &str, line: &mut Vec<u8>) {
 pub(super) fn write_json(
     head: &Map<String, Value>,
     tables: &[(String, Table)],
-    out: &mut dyn Write,
+    out: &mut (dyn Write + Send),
 ) -> io::Result<()> {
     let head: String = serde_json::to_string_pretty(head)?;
     out.write_all(head.strip_suffix("\n}").unwrap_or(&head).as_bytes())?;

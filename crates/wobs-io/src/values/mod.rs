@@ -30,7 +30,9 @@ pub(crate) fn keyword(text: &str) -> String {
 /// Whether this is how R, SAS, Minitab, pandas, a spreadsheet or a database writes no value.
 pub(crate) fn is_missing(text: &str) -> bool {
     const SPELLINGS: [&str; 10] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "\\N", ".", "*"];
-    SPELLINGS.iter().any(|spelling| spelling.eq_ignore_ascii_case(text))
+    text.len() <= 4
+        && !text.starts_with(|c: char| c.is_ascii_digit())
+        && SPELLINGS.iter().any(|spelling| spelling.eq_ignore_ascii_case(text))
 }
 
 /// Whether the text is a number or a date, in any spelling.

@@ -2,9 +2,6 @@
 suppressMessages(library(mets))
 files <- commandArgs(TRUE)
 rows <- data.table::fread(files[1], data.table = FALSE)
-rows <- rows[rows$stop > rows$start, ]
-# A row holds one event at most, so tied events of one unit are a weight there; here they are refused.
-stopifnot(all(rows$event <= 1))
 fit <- phreg(Surv(start, stop, event) ~ cluster(id), data = rows)
 fit <- robust.phreg(fit)
 # There is a row for each event; the last of those at one age holds the curve's value.

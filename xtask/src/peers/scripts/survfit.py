@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 from survival.r import survfit
 
-rows = pl.read_csv(sys.argv[1]).filter(pl.col("stop") > pl.col("start"))
-assert rows["event"].max() <= 1, "a row of Surv holds one event at most"
+rows = pl.read_csv(sys.argv[1])
 data = {name: rows[name].to_numpy() for name in rows.columns}
 fit = survfit("Surv(start, stop, event) ~ 1", data=data, id=data["id"], robust=True)
 curve = {"time": fit.time, "mcf": fit.cumhaz, "se": fit.std_chaz}

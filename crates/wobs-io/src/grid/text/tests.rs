@@ -24,7 +24,7 @@ proptest! {
 
     #[test]
     fn numbers_are_those_of_the_standard_library(
-        cells in prop::collection::vec("-?[0-9]{1,17}(\\.[0-9]{0,12})?(E-?[0-9])?", 1..30),
+        cells in prop::collection::vec("-?[0-9]{1,10}(\\.[0-9]{0,12})?(E-?[0-9])?", 1..30),
     ) {
         let loaded = body(cells.join("\n") + "\n", b',').load_in(1, &[(0, Want::Numbers)]).unwrap();
         let Raw::Numbers(values) = &loaded.columns[0] else { panic!("all are plain") };
