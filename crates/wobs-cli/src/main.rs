@@ -14,8 +14,8 @@ use clap::Parser;
 
 use crate::failure::Failure;
 
-/// It uses freed memory again and asks for huge pages; with the system's allocator a quarter of the time
-/// on a large file goes to page faults.
+/// It uses freed memory again and asks for huge pages; the system's allocator takes tens of
+/// thousands of page faults on a large file.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

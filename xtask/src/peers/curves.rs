@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 
 use anyhow::{Result, ensure};
+use wobs_data::engine::is_after;
 
 use super::Case;
 use super::bench::{Bench, Peer, Target, Usage};
@@ -37,7 +38,7 @@ fn agree(bench: &Bench, file: &str, columns: &[&str], tolerance: f64) -> Result<
     for &name in columns {
         let (ours, theirs) = (bench.column(file, name)?, bench.column("theirs.csv", name)?);
         for (row, &age) in ages.iter().enumerate() {
-            let reached: usize = their_ages.partition_point(|&theirs| theirs <= age);
+            let reached: usize = their_ages.partition_point(|&theirs| !is_after(theirs, age));
             let theirs: f64 = reached.checked_sub(1).map_or(0.0, |row| theirs[row]);
             let ours: f64 = ours[row] - if name == "mcf" { filled[row] } else { 0.0 };
             let is_close: bool = (ours - theirs).abs() <= tolerance * theirs;

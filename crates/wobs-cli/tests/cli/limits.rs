@@ -78,5 +78,5 @@ fn size() {
 #[ignore = "decompresses 8 GiB"]
 fn decompressed_size() {
     let lines = format!("{}\n", "x".repeat(1023)).repeat(1024);
-    check(gzip_of(&lines, 100_000), 120).fails(1, &["8 GiB"]);
+    check(gzip_of(&lines, 9000), 120).fails(1, &["8 GiB"]);
 }

@@ -12,7 +12,7 @@ use crate::error::{Limit, MAX_BYTES, MAX_LINE, MAX_ROWS, Problem};
 const STEP: u64 = 1 << 20;
 /// A gzip file that holds more than this is measured before it is kept, so that one past a limit is
 /// refused in little memory.
-const TRUSTED_SIZE: usize = 128 << 20;
+const TRUSTED_SIZE: usize = 60 << 20;
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Problem> {
     if path.as_os_str() == "-" {
@@ -62,7 +62,9 @@ pub(super) fn gunzip(stored: Vec<u8>) -> Result<Vec<u8>, Problem> {
         Ok(bytes)
     };
     unpack().map_err(|problem| match problem {
-        Problem::Io(error) => Problem::damaged("gzip", error),
+        Problem::Io(error) if error.kind() != io::ErrorKind::OutOfMemory => {
+            Problem::damaged("gzip", error)
+        }
         other => other,
     })
 }
@@ -82,6 +84,8 @@ impl Gauge {
     /// Appends the next bytes, and says whether there were any.
     fn read_step(&mut self, stream: &mut impl Read, bytes: &mut Vec<u8>) -> Result<bool, Problem> {
         let from: usize = bytes.len();
+        // Short of memory this is an error, where growing would end the process.
+        bytes.try_reserve(STEP as usize + 1).map_err(io::Error::from)?;
         stream.take(STEP).read_to_end(bytes)?;
         let new: &[u8] = &bytes[from..];
         if self.size == 0 {

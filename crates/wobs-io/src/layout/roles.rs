@@ -302,7 +302,13 @@ impl<'a> Finder<'a> {
                     format!("choose one with {} COL", role.option()),
                 ));
             }
-            self.roles.set(role, columns.pop());
+            match columns.pop() {
+                // Such a column may as well count units, or name something else.
+                Some(at) if role == Role::Unit && role.rank(&self.grid.names[at]) == Some(2) => {
+                    self.guess(role, at)
+                }
+                column => self.roles.set(role, column),
+            }
         }
         Ok(())
     }

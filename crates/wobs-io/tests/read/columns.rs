@@ -95,3 +95,8 @@ fn a_vague_event_column_of_start_stop_rows_is_pointed_out() {
 fn miles_to_date_are_not_dates() {
     reads("id,miles to date,event\nA,20000,Start\nA,30000,End\n", PLAIN, "A[20000,30000]");
 }
+
+#[test]
+fn a_units_column_names_units_only_with_a_warning() {
+    warns(&read("time,event,units\n9,End,250\n", PLAIN), "`units` is taken as the unit column");
+}

@@ -120,3 +120,10 @@ fn arrows_types_are_understood() {
         assert_eq!(reads(&file, &set, "7[0,9]:2.5$0.1").groups.unwrap().get(0), Some("Köln"));
     }
 }
+
+#[test]
+fn a_gzip_file_that_is_measured_first_comes_whole() {
+    let rows = gzip(format!("A,2,Fail,{}\n", "x".repeat(990)).repeat(1000).as_bytes()).repeat(70);
+    let file = [gzip(b"id,time,event,note\n"), rows, gzip(b"A,9,End,\n")].concat();
+    assert_eq!(read(file, PLAIN).sample.event_count(), 70_000);
+}

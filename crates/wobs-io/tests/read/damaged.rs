@@ -98,23 +98,31 @@ fn set_option(options: &mut ReadOptions, which: u8, windows: &[u8]) {
 
 fn search(config: ProptestConfig) {
     let inputs = (mutants(), mutants(), prop::collection::vec(0..17u8, 0..4));
-    let outcome = TestRunner::new(config).run(&inputs, |(file, windows, options)| {
-        if let Ok(data) =
-            try_read(&file, &|o| options.iter().for_each(|&n| set_option(o, n, &windows)))
-        {
-            prop_assert!(data.sample.horizon().is_finite());
-            if let Some(stretches) = data.stretches {
-                let events =
-                    data.sample.units().flat_map(|unit| unit.events()).map(|e| u64::from(e.count));
-                prop_assert_eq!(
-                    stretches.events.iter().map(|&n| u64::from(n)).sum::<u64>(),
-                    events.sum::<u64>()
-                );
-                prop_assert!(stretches.starts.iter().zip(&stretches.stops).all(|(a, b)| a <= b));
+    let outcome = TestRunner::new(ProptestConfig { failure_persistence: None, ..config }).run(
+        &inputs,
+        |(file, windows, options)| {
+            if let Ok(data) =
+                try_read(&file, &|o| options.iter().for_each(|&n| set_option(o, n, &windows)))
+            {
+                prop_assert!(data.sample.horizon().is_finite());
+                if let Some(stretches) = data.stretches {
+                    let events = data
+                        .sample
+                        .units()
+                        .flat_map(|unit| unit.events())
+                        .map(|e| u64::from(e.count));
+                    prop_assert_eq!(
+                        stretches.events.iter().map(|&n| u64::from(n)).sum::<u64>(),
+                        events.sum::<u64>()
+                    );
+                    prop_assert!(
+                        stretches.starts.iter().zip(&stretches.stops).all(|(a, b)| a <= b)
+                    );
+                }
             }
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
     if let Err(proptest::test_runner::TestError::Fail(why, (file, windows, options))) = outcome {
         panic!("{why}\nb\"{}\"\nb\"{}\"\n{options:?}", file.escape_ascii(), windows.escape_ascii());
     }
