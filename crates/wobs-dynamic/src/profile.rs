@@ -2,7 +2,10 @@
 
 /// Values for some of a model's covariates.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Profile(pub(crate) Vec<(String, String)>);
+pub struct Profile {
+    pub(crate) values: Vec<(String, String)>,
+    pub(crate) is_at_means: bool,
+}
 
 impl Profile {
     /// A profile that sets no covariate.
@@ -10,9 +13,14 @@ impl Profile {
         Profile::default()
     }
 
+    /// A profile with each covariate at its mean over all time at risk.
+    pub fn means() -> Profile {
+        Profile { is_at_means: true, ..Profile::default() }
+    }
+
     /// Sets a covariate to a number or to a level.
     pub fn with(mut self, covariate: &str, value: impl ToString) -> Profile {
-        self.0.push((covariate.into(), value.to_string()));
+        self.values.push((covariate.into(), value.to_string()));
         self
     }
 }

@@ -203,8 +203,11 @@ pub fn values_at(
     profile: &Profile,
     unset: impl Fn(&Term) -> f64,
 ) -> Result<Vec<f64>, RegressionError> {
-    let mut values: Vec<f64> = terms.iter().map(unset).collect();
-    for (name, text) in &profile.0 {
+    let mut values: Vec<f64> = terms
+        .iter()
+        .map(|term| if profile.is_at_means { term.mean } else { unset(term) })
+        .collect();
+    for (name, text) in &profile.values {
         let own: Vec<usize> = (0..terms.len()).filter(|&t| terms[t].covariate == *name).collect();
         let Some(&first) = own.first() else {
             let mut known: Vec<String> = terms.iter().map(|term| term.covariate.clone()).collect();

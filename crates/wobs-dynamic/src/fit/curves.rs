@@ -129,7 +129,10 @@ impl Fit {
             origin.variance = variance / (1.0 + events * variance);
             (earlier, origin.age, profile) = self.state.last_state(unit, outlook)?;
         }
-        profile.0.extend(outlook.covariates.0.iter().cloned());
+        if outlook.covariates.is_at_means {
+            profile.values.clear();
+        }
+        profile.values.extend(outlook.covariates.values.iter().cloned());
         earlier = outlook.earlier_events.unwrap_or(earlier);
         origin.age = outlook.effective_age.unwrap_or(origin.age);
         if !(origin.age >= 0.0 && origin.age.is_finite()) {

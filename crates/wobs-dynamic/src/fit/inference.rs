@@ -16,7 +16,7 @@ use crate::options::{Baseline, StandardErrors};
 use crate::warning::RegressionWarning;
 
 /// Below this many units, standard errors that rest on the spread among units run clearly low.
-const FEW_UNITS: u64 = 30;
+const FEW_UNITS: u64 = 50;
 
 /// One estimate. A value that cannot be estimated is `None`, and a warning of the fit says why.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -213,7 +213,16 @@ fn baseline_values(
     let (centres, zeros) = (terms.iter().map(|term| term.centre).collect(), vec![0.0; terms.len()]);
     match &options.baseline_at {
         _ if options.baseline == Baseline::Gamma => Ok(centres),
-        Some(profile) => values_at(terms, profile, |_| 0.0),
+        Some(profile) => {
+            let values: Vec<f64> = values_at(terms, profile, |_| 0.0)?;
+            if log_ratio(terms, point, &values).abs() >= FAR_FROM_DATA {
+                return Err(RegressionError::Conflict(
+                    "the covariates asked of the baseline lie so far outside the data that its rate \
+                     would be over 1e13 times that of the mean unit, or as far below",
+                ));
+            }
+            Ok(values)
+        }
         None if log_ratio(terms, point, &zeros).abs() < FAR_FROM_DATA => Ok(zeros),
         None => {
             warnings.push(RegressionWarning::BaselineAtMeans);

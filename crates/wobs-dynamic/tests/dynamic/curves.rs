@@ -111,3 +111,19 @@ fn stratified_models_answer_for_the_events_that_they_saw() {
         assert!(matches!(fit.next_event(&outlook, None), Err(RegressionError::Unknown { .. })));
     }
 }
+
+#[test]
+fn the_baseline_describes_the_unit_asked_for() {
+    let at = |profile| {
+        Regression::new(Model::AndersenGill).covariates(["rx"]).baseline_at(profile).fit(&bladder())
+    };
+    for profile in [Profile::means(), Profile::new().with("rx", 2)] {
+        let fit = at(profile.clone()).unwrap();
+        assert!(fit.baseline_at[0].1 > 1.0);
+        assert_eq!(
+            fit.baseline(None)[0],
+            fit.next_event(&Outlook::new().covariates(profile), None).unwrap()
+        );
+    }
+    assert!(matches!(at(Profile::new().with("rx", 1e9)), Err(RegressionError::Conflict(_))));
+}

@@ -137,6 +137,12 @@ fn explain(error: RegressionError) -> Failure {
             "try fewer parameters, or raise --max-iterations".into()
         }
         RegressionError::ImpossibleEvent { .. } => "raise --components".into(),
+        RegressionError::TooLarge { what, .. } if what.contains("jackknife") => {
+            "use --se information, which also gives robust standard errors without frailty".into()
+        }
+        RegressionError::TooLarge { what, .. } if what.contains("WLW") => {
+            "cut follow-up with --last-event N".into()
+        }
         _ => return error.into(),
     };
     Failure::data(format!("{error}\nhint: {hint}"))

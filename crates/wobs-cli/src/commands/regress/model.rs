@@ -114,15 +114,17 @@ pub struct Values {
     pub profile: Profile,
 }
 
-/// Parses `A=1,B=north`, or `means`, which sets nothing.
+/// Parses `A=1,B=north`, or `means`.
 pub fn values(text: &str) -> Result<Values, String> {
     let set = |profile: Profile, pair: &str| {
         let (name, value) =
             pair.split_once('=').ok_or("expected NAME=VALUE,…, such as rx=1,size=2")?;
         Ok::<Profile, String>(profile.with(name.trim(), value.trim()))
     };
-    let profile: Profile =
-        text.split(',').filter(|_| text != "means").try_fold(Profile::new(), set)?;
+    let profile: Profile = match text {
+        "means" => Profile::means(),
+        _ => text.split(',').try_fold(Profile::new(), set)?,
+    };
     Ok(Values { text: text.into(), profile })
 }
 
@@ -143,7 +145,7 @@ pub struct ModelArgs {
     /// The form of the baseline hazard
     #[arg(long, value_enum, default_value_t, help_heading = MODEL)]
     baseline: BaselineKind,
-    /// The covariates of the unit that the baseline describes [default: 0; their means for gamma]
+    /// The covariates of the unit that the baseline describes, or `means` [default: 0; their means for gamma]
     #[arg(long, value_name = "A=1,B=2", value_parser = values, help_heading = MODEL)]
     baseline_at: Option<Values>,
 
