@@ -6,6 +6,7 @@ mod coverage;
 mod fit;
 mod frame;
 mod limits;
+mod manual;
 mod mcf;
 mod reference;
 mod regress;

@@ -63,10 +63,10 @@ impl<'a> Stretches<'a> {
             slots: before(j).2..watched[j].2,
             factor: 1.0 + share(j, horizon) + share((j + 1).min(watched.len() - 1), horizon),
         };
-        let place = |&age: &f64| {
+        let place = |(&age, through): (&f64, usize)| {
             let j: usize = watched[..watched.len() - 1].partition_point(|w| is_after(age, w.1));
             let earlier: f64 = j.checked_sub(1).map_or(0.0, |i| share(i, age));
-            let through: usize = timeline.slots_through(age).clamp(before(j).2, watched[j].2);
+            let through: usize = through.clamp(before(j).2, watched[j].2);
             Place {
                 stretch: j,
                 through,
@@ -77,7 +77,7 @@ impl<'a> Stretches<'a> {
         let mut this = Stretches {
             whole,
             stretches: (0..watched.len()).map(stretch).collect(),
-            places: ages.iter().map(place).collect(),
+            places: ages.iter().zip(timeline.slots_through_each(ages)).map(place).collect(),
             visits: Tracks::default(),
             visitors: Vec::new(),
             visit_weights: Vec::new(),

@@ -39,7 +39,7 @@ impl Lanes {
         let (timeline, has_pairs) = (plan.sample().timeline(), has_pairs(plan.sample(), kind));
         let prepare = || Prepared {
             kind,
-            through: plan.ages().iter().map(|&age| timeline.slots_through(age)).collect(),
+            through: timeline.slots_through_each(plan.ages()),
             pairs: has_pairs.then(|| PairList::new(timeline)).flatten(),
         };
         let prepared: Arc<Prepared> = plan.shared(|other: &Prepared| other.kind == kind, prepare);

@@ -44,7 +44,7 @@ impl Whole {
     /// The nonparametric estimate at each age.
     pub fn parts(&self, ages: &[f64]) -> Vec<Parts<f64>> {
         let timeline = self.sample.timeline();
-        let through: Vec<usize> = ages.iter().map(|&age| timeline.slots_through(age)).collect();
+        let through: Vec<usize> = timeline.slots_through_each(ages);
         let cumulative =
             Cumulative { units: self.units(), at_risk: &self.terms.at_risk, through: &through };
         assemble(&self.terms, &cumulative, || {
