@@ -85,7 +85,8 @@ mod tests {
     #[test]
     fn moments_equal_a_sum_over_slices() {
         let loglinear = Truth::Loglinear { gamma0: 0.3, gamma1: -0.8 };
-        let cases: [(Truth, fn(f64) -> f64); 2] =
+        type Curve = fn(f64) -> f64;
+        let cases: [(Truth, Curve); 2] =
             [(Truth::Power { beta: 1.5, eta: 2.0 }, f64::ln), (loglinear, |age| age)];
         for (truth, x) in cases {
             let rate = truth.rate().unwrap();

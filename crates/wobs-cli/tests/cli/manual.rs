@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::run::{root, wobs};
+use crate::run::{root, wobs_on};
 
 /// The last digits of full-precision output depend on the platform's mathematical library.
 const TOLERANCE: f64 = 1e-10;
@@ -14,8 +14,13 @@ fn output_of(command: &str) -> String {
     if let Some(path) = command.strip_prefix("cat ") {
         return fs::read_to_string(root().join(path)).unwrap();
     }
-    let run = wobs(command.strip_prefix("wobs ").expect("only `wobs` and `cat` can be checked"));
-    run.stderr + &run.stdout
+    let (mut messages, mut output) = (String::new(), String::new());
+    for stage in command.split(" | ") {
+        let arguments = stage.strip_prefix("wobs ").expect("only `wobs` and `cat` can be checked");
+        let run = wobs_on(&output, arguments);
+        (messages, output) = (messages + &run.stderr, run.stdout);
+    }
+    messages + &output
 }
 
 /// The page with the output in its `console` blocks made afresh.

@@ -91,7 +91,7 @@ pub fn hybrids(study: Cells<'_>) -> Section {
         says(
             "There the two hybrids hardly differ.",
             study.at(Window2, LOCAL, FIVE, &[50], ANY),
-            Measure("distance between them", |p| between_hybrids(p)),
+            Measure("distance between them", between_hybrids),
             at_most(VERY_CLOSE),
         ),
         says(
