@@ -10,10 +10,10 @@ use crate::study::{Z_LIMIT, markdown};
 const TIME_ROUNDING: f64 = 0.005;
 
 /// Two printed coverages and their error bound.
-type Printed = ([f64; 2], f64);
+type Coverages = ([f64; 2], f64);
 
 /// Events expected a unit, then for each estimator the two coverages and their error bound.
-const TABLE_A_1: [(f64, [Printed; 2]); 4] = [
+const TABLE_A_1: [(f64, [Coverages; 2]); 4] = [
     (1.0, [([0.89415, 0.91038], 1.11e-6), ([0.92573, 0.96262], 7.98e-8)]),
     (2.0, [([0.89250, 0.90384], 2.07e-6), ([0.94751, 0.94428], 4.83e-9)]),
     (5.0, [([0.89983, 0.90550], 1.40e-5), ([0.94878, 0.94440], 1.57e-10)]),
