@@ -205,11 +205,16 @@ impl Weighting<f64> for Stretches<'_> {
             earlier[last + 1] = earlier[last] + factor * totals[last];
             previous[last + 1] = if pair[0].1 + 1 == pair[1].1 { totals[last] } else { 0.0 };
         }
+        // A fleet that starts late and has no other gap makes one visit a unit, and none before it.
+        let covary = |values: &[f64]| match values.iter().all(|&value| value == 0.0) {
+            true => vec![0.0; timeline.ages.len()],
+            false => visits.covary(residuals, values),
+        };
         let rows = Rows {
             within: visits.square_steps(residuals, &self.whole.terms.at_risk),
-            whole: visits.covary(residuals, &totals),
-            previous: visits.covary(residuals, &previous),
-            earlier: visits.covary(residuals, &earlier),
+            whole: covary(&totals),
+            previous: covary(&previous),
+            earlier: covary(&earlier),
         };
         self.quadratic(&rows, power)
     }

@@ -11,9 +11,10 @@ use super::choices::Kind;
 pub fn usual_ages(sample: &Sample, kind: Kind) -> Vec<f64> {
     let mut ages: Vec<f64> = sample.event_ages().to_vec();
     if matches!(kind, Kind::LocalHybrid | Kind::NhppHybrid) {
-        // Where watching first starts there is nothing to report yet.
-        let gaps = sample.risk_sets().unwatched().iter().filter(|gap| gap.start > sample.origin());
-        ages.extend(gaps.flat_map(|gap| [gap.start, gap.end]));
+        // Before the first event there is little to report.
+        let first: f64 = ages.first().copied().unwrap_or(f64::INFINITY);
+        let bends = sample.risk_sets().unwatched().iter().flat_map(|gap| [gap.start, gap.end]);
+        ages.extend(bends.filter(|&age| age > first));
     }
     ages.push(sample.horizon());
     ages.sort_by(f64::total_cmp);
