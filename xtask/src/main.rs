@@ -4,6 +4,7 @@ mod calibration;
 mod ch2;
 mod ch3;
 mod ch4;
+mod checks;
 mod ci;
 mod dynamic;
 mod peers;
@@ -24,6 +25,7 @@ enum Task {
     ReproduceTruncated(truncated::Args),
     ReproduceDynamic(dynamic::Args),
     Calibration(calibration::Args),
+    ModelChecks(checks::Args),
     BenchPeers(peers::Args),
     Ci(ci::Args),
 }
@@ -37,6 +39,7 @@ impl Task {
             Task::ReproduceTruncated(args) => truncated::run(args),
             Task::ReproduceDynamic(args) => dynamic::run(args),
             Task::Calibration(args) => calibration::run(args),
+            Task::ModelChecks(args) => checks::run(args),
             Task::BenchPeers(args) => peers::run(args),
             Task::Ci(args) => ci::run(args),
         }

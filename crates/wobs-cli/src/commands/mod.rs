@@ -3,6 +3,7 @@
 mod check;
 mod coverage;
 mod fit;
+mod forecast;
 mod mcf;
 mod regress;
 mod simulate;
@@ -15,6 +16,7 @@ pub enum Command {
     Check(check::Args),
     Mcf(mcf::Args),
     Fit(fit::Args),
+    Forecast(forecast::Args),
     Truncated(truncated::Args),
     Regress(regress::Args),
     Coverage(coverage::Args),
@@ -27,6 +29,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Mcf(args) => mcf::run(args),
             Command::Fit(args) => fit::run(args),
+            Command::Forecast(args) => forecast::run(args),
             Command::Truncated(args) => truncated::run(args),
             Command::Regress(args) => regress::run(args),
             Command::Coverage(args) => coverage::run(args),

@@ -4,6 +4,7 @@ mod awkward;
 mod check;
 mod coverage;
 mod fit;
+mod forecast;
 mod frame;
 mod limits;
 mod mcf;
