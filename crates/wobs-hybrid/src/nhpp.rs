@@ -7,7 +7,7 @@ use wobs_data::{
 };
 use wobs_math::{Real, running_sums};
 use wobs_nhpp::engine::{Basis, Fit, Uncertainty};
-use wobs_nhpp::{Model, Nhpp, NhppFit};
+use wobs_nhpp::{Model, Nhpp, NhppFit, Periods};
 use wobs_np::engine::{Histories, Terms, Whole};
 
 use crate::turns::Turns;
@@ -18,8 +18,9 @@ use crate::turns::Turns;
 /// [`at`](FittedMcf::at) takes a pass over the sample, so ask for all ages at once.
 #[derive(Clone, Debug, Default)]
 pub struct NhppHybrid {
-    model: Model,
+    filler: Nhpp,
     variance: Variance,
+    frailty: bool,
 }
 
 impl NhppHybrid {
@@ -30,20 +31,38 @@ impl NhppHybrid {
 
     /// Chooses the form of the rate.
     pub fn model(self, model: Model) -> NhppHybrid {
-        NhppHybrid { model, ..self }
+        NhppHybrid { filler: self.filler.model(model), ..self }
+    }
+
+    /// Fits the rate with a gamma multiplier for each unit, as [`Nhpp::frailty`] does. The Poisson
+    /// variance, which takes units to be equal, is then refused.
+    pub fn frailty(self, frailty: bool) -> NhppHybrid {
+        NhppHybrid { filler: self.filler.frailty(frailty), frailty, ..self }
+    }
+
+    /// Fits the rate to counts by period, as [`Nhpp::periods`] does. The nonparametric part steps up
+    /// where the counts are reported.
+    pub fn periods(self, periods: impl Into<Option<Periods>>) -> NhppHybrid {
+        NhppHybrid { filler: self.filler.periods(periods), ..self }
     }
 
     /// Chooses the variance.
     pub fn variance(self, variance: Variance) -> NhppHybrid {
-        NhppHybrid { variance, ..self }
+        NhppHybrid { filler: self.filler.variance(variance), variance, ..self }
     }
 }
 
 impl McfEstimator for NhppHybrid {
     fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
+        if self.frailty && self.variance == Variance::Poisson {
+            return Err(FitError::new(
+                "the hybrid's Poisson variance takes units to be equal, which frailty denies; \
+                 choose another variance",
+            ));
+        }
         let whole = Whole::new(sample, self.variance)?;
         let turns = Turns::new(sample, sample.weights());
-        let model = turns.has_gaps.then(|| Nhpp::new().model(self.model.clone()).fit_model(sample));
+        let model = turns.has_gaps.then(|| self.filler.fit_model(sample));
         Ok(Box::new(Fitted { whole, turns, model: model.transpose().map_err(FitError::new)? }))
     }
 
@@ -53,7 +72,7 @@ impl McfEstimator for NhppHybrid {
 
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
         vectorized(self, plan, self.variance, |variance| {
-            let model = wobs_nhpp::engine::Lanes::new(plan, &self.model, variance);
+            let model = wobs_nhpp::engine::Lanes::new(plan, self.filler.plain_model()?, variance);
             Some(Kernel { observed: wobs_np::engine::Lanes::new(plan, variance)?, model })
         })
     }

@@ -51,4 +51,41 @@ pub enum NhppError {
     /// A piece holds no exposure.
     #[error("nobody was watched in ({}, {}], so that piece has no rate; remove one of its breaks", .0.start, .0.end)]
     UnwatchedPiece(Window),
+    /// The width or an end of the periods makes no sense.
+    #[error("{0} cannot bound a period: widths and ends must be positive and finite, and ends must rise")]
+    BadPeriod(f64),
+    /// A count is reported before any of its period was watched.
+    #[error(
+        "unit {unit} has a count at age {age}, where its window opens, so its period has no length; \
+         give each count at the end of its period"
+    )]
+    EmptyPeriod {
+        /// The first such unit.
+        unit: String,
+        /// The age of the count.
+        age: f64,
+    },
+    /// A unit with events is missing from the inspections.
+    #[error("unit {0} has events but no inspections")]
+    NotInspected(String),
+    /// The likelihood with frailty or periods is flat, or has no maximum.
+    #[error(
+        "the counts do not determine this model's parameters: too few events, or all in the first \
+         or the last period; use a model with fewer parameters, such as the constant one"
+    )]
+    Undetermined,
+    /// A forecast's horizon is not positive.
+    #[error("the horizon must be a finite number above 0, not {0}")]
+    BadHorizon(f64),
+    /// A level is outside (0, 1).
+    #[error("the level must lie between 0 and 1, not {0}")]
+    BadLevel(f64),
+    /// A list does not match the sample.
+    #[error("{given} values were given for {units} rows of units")]
+    WrongLength {
+        /// The length of the list.
+        given: usize,
+        /// The rows of the sample.
+        units: usize,
+    },
 }

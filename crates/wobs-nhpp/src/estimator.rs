@@ -7,6 +7,7 @@ use crate::engine::Lanes;
 use crate::error::NhppError;
 use crate::fitted::NhppFit;
 use crate::model::Model;
+use crate::periods::Periods;
 
 /// The mean of a Poisson process, fitted by maximum likelihood. It answers at any age, watched or
 /// not.
@@ -14,8 +15,10 @@ use crate::model::Model;
 /// With costs the process is compound: the curve is the mean count times the mean cost of an event.
 #[derive(Clone, Debug, Default)]
 pub struct Nhpp {
-    model: Model,
-    variance: Variance,
+    pub(crate) model: Model,
+    pub(crate) variance: Variance,
+    pub(crate) frailty: bool,
+    pub(crate) periods: Option<Periods>,
 }
 
 impl Nhpp {
@@ -35,12 +38,29 @@ impl Nhpp {
         Nhpp { variance, ..self }
     }
 
+    /// Gives each unit its own multiplier of the rate, from a gamma law with mean 1: the mixed
+    /// Poisson process of Lawless (1987). The curve is then the mean over units.
+    pub fn frailty(self, frailty: bool) -> Nhpp {
+        Nhpp { frailty, ..self }
+    }
+
+    /// Takes each event to be known only to lie in its period; `None` for exact ages.
+    pub fn periods(self, periods: impl Into<Option<Periods>>) -> Nhpp {
+        Nhpp { periods: periods.into(), ..self }
+    }
+
+    /// The model, if the vector kernels can fit it.
+    #[doc(hidden)]
+    pub fn plain_model(&self) -> Option<&Model> {
+        (!self.frailty && self.periods.is_none()).then_some(&self.model)
+    }
+
     /// As [`fit`](McfEstimator::fit), but the result also gives the parameters and the likelihood.
     ///
     /// # Errors
     /// If there is no event, the model does not suit the data or the likelihood has no maximum.
     pub fn fit_model(&self, sample: &Sample) -> Result<NhppFit, NhppError> {
-        NhppFit::new(sample, &self.model, self.variance)
+        NhppFit::new(sample, self)
     }
 }
 
@@ -54,6 +74,6 @@ impl McfEstimator for Nhpp {
     }
 
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
-        vectorized(self, plan, self.variance, |variance| Lanes::new(plan, &self.model, variance))
+        vectorized(self, plan, self.variance, |variance| Lanes::new(plan, self.plain_model()?, variance))
     }
 }

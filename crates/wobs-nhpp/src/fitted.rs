@@ -6,18 +6,22 @@ use serde::Serialize;
 use wobs_data::engine::{Support, estimates};
 use wobs_data::{Estimate, FittedMcf, Sample, Variance, Warning};
 use wobs_math::distributions::normal_critical;
+use wobs_math::linalg::quadratic_form;
 
 use crate::engine::{Basis, Family, Fit, Rate, Smooth, Uncertainty};
 use crate::error::NhppError;
-use crate::model::Model;
+use crate::estimator::Nhpp;
+use crate::general::General;
 use crate::profile;
+
+const FRAILTY: &str = "frailty_variance";
 
 /// One parameter of a fitted model.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Parameter {
-    /// `beta` and `eta`; `gamma0` and `gamma1`; `rate`; `rate1`, `rate2` and so on for pieces; and
-    /// `mean_cost` last if there are costs.
+    /// `beta` and `eta`; `gamma0` and `gamma1`; `rate`; `rate1`, `rate2` and so on for pieces; then
+    /// `frailty_variance` with frailty, and `mean_cost` last if there are costs.
     pub name: String,
     /// The maximum likelihood estimate.
     pub estimate: f64,
@@ -46,7 +50,9 @@ pub enum Limits {
 pub struct NhppFit {
     pub(crate) basis: Basis,
     pub(crate) fit: Fit<f64>,
-    variance: Variance,
+    pub(crate) options: Nhpp,
+    /// With frailty or periods.
+    pub(crate) general: Option<General>,
     influence: OnceLock<Vec<Vec<f64>>>,
 }
 
@@ -76,13 +82,54 @@ pub(crate) fn reported(
 }
 
 impl NhppFit {
-    pub(crate) fn new(
-        sample: &Sample,
-        model: &Model,
-        variance: Variance,
-    ) -> Result<NhppFit, NhppError> {
-        let basis = Basis::new(sample, model)?;
-        Ok(NhppFit { fit: Fit::exact(&basis)?, basis, variance, influence: OnceLock::new() })
+    pub(crate) fn new(sample: &Sample, options: &Nhpp) -> Result<NhppFit, NhppError> {
+        let basis = Basis::new(sample, &options.model)?;
+        let (fit, general): (Fit<f64>, Option<General>) = match options.plain_model() {
+            Some(_) => (Fit::exact(&basis)?, None),
+            None => General::fit(&basis, options).map(|(fit, general)| (fit, Some(general)))?,
+        };
+        Ok(NhppFit { basis, fit, options: options.clone(), general, influence: OnceLock::new() })
+    }
+
+    /// The variance of the units' multipliers, if frailty was asked for. It is 0 when the units
+    /// differ no more than chance explains, and the fit is then the Poisson one.
+    pub fn frailty_variance(&self) -> Option<f64> {
+        self.general.as_ref().filter(|_| self.options.frailty).map(|general| general.frailty)
+    }
+
+    /// The fit without its costs.
+    pub(crate) fn counting(&self) -> Fit<f64> {
+        let mut fit: Fit<f64> = Fit { cost: None, joint: None, ..self.fit.clone() };
+        fit.variances.truncate(self.rate_width());
+        fit
+    }
+
+    /// The number of the rate's parameters.
+    pub(crate) fn rate_width(&self) -> usize {
+        self.fit.width() - usize::from(self.fit.cost.is_some())
+    }
+
+    /// The variance, from the information, of a quantity with these derivatives in the rate's
+    /// parameters and in the frailty variance.
+    pub(crate) fn model_variance(&self, gradient: &[f64], in_frailty: f64) -> f64 {
+        let gradient: &[f64] = &gradient[..self.rate_width()];
+        match &self.general {
+            Some(general) => {
+                quadratic_form(&general.covariance, &[gradient, &[in_frailty]].concat())
+            }
+            None => gradient.iter().zip(&self.fit.variances).map(|(g, v)| g * g * v).sum(),
+        }
+    }
+
+    /// Each row's influence on each parameter, and its share of the information.
+    fn columns(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
+        let (mut influence, shares) =
+            self.fit.influence_and_shares(&self.basis, self.basis.sample.weights());
+        if let Some(general) = &self.general {
+            let width: usize = self.rate_width();
+            influence[..width].clone_from_slice(&general.influence[..width]);
+        }
+        (influence, shares)
     }
 
     /// The parameters, with their standard errors.
@@ -101,24 +148,42 @@ impl NhppFit {
         };
         named.extend(fit.cost.map(|cost| ("mean_cost".into(), cost, axis(fit.width() - 1))));
         let robust: Option<Uncertainty<f64>> = self.uncertainty(Variance::Robust);
+        let se = |variance: f64| Some(variance.max(0.0).sqrt()).filter(|se| se.is_finite());
         let parameter = |(name, estimate, gradient): (String, f64, Vec<f64>)| {
             let parts = fit.parts(robust.as_ref(), estimate, &gradient);
-            let se = |variance: f64| Some(variance.max(0.0).sqrt()).filter(|se| se.is_finite());
+            let modelled: f64 = match self.general.is_some() && name != "mean_cost" {
+                true => self.model_variance(&gradient, 0.0),
+                false => parts.poisson,
+            };
             Parameter {
                 name,
                 estimate,
-                se: se(parts.poisson).filter(|&se| se > 0.0),
+                se: se(modelled).filter(|&se| se > 0.0),
                 robust_se: se(parts.direct).filter(|_| parts.compared > 0.0),
             }
         };
-        named.into_iter().map(parameter).collect()
+        let mut parameters: Vec<Parameter> = named.into_iter().map(parameter).collect();
+        if let (Some(estimate), Some(general)) = (self.frailty_variance(), &self.general) {
+            let (width, sample) = (self.rate_width(), &self.basis.sample);
+            let squares = general.influence[width].iter().zip(sample.weights());
+            let sandwich: f64 = squares.map(|(value, copies)| copies * value * value).sum();
+            let frailty = Parameter {
+                name: FRAILTY.into(),
+                estimate,
+                se: se(self.model_variance(&vec![0.0; width], 1.0)).filter(|&se| se > 0.0),
+                robust_se: se(sandwich).filter(|&se| se > 0.0 && sample.unit_count() > 1),
+            };
+            parameters.insert(width, frailty);
+        }
+        parameters
     }
 
     /// The lower and upper limit of each of the [`parameters`](NhppFit::parameters) at the given
     /// confidence level. A limit may be infinite.
     ///
     /// `None` for a level outside (0, 1), for Wald limits without a standard error, and for profile
-    /// limits of the mean cost, which has no likelihood.
+    /// limits of the mean cost, which has no likelihood. With frailty or periods, only the frailty
+    /// variance has profile limits.
     pub fn limits(&self, kind: Limits, level: f64) -> Vec<Option<(f64, f64)>> {
         let z: f64 = normal_critical((1.0 - level).clamp(0.0, 1.0) / 2.0);
         let wald = |Parameter { name, estimate, se, .. }: Parameter| {
@@ -126,22 +191,33 @@ impl NhppFit {
             let factor: f64 = (margin / estimate).exp();
             Some(match kind == Limits::Lognormal && !name.starts_with("gamma") && estimate > 0.0 {
                 true => (estimate / factor, estimate * factor),
+                false if name == FRAILTY => ((estimate - margin).max(0.0), estimate + margin),
                 false => (estimate - margin, estimate + margin),
             })
         };
         let mut limits: Vec<Option<(f64, f64)>> = match kind {
             _ if !(level > 0.0 && level < 1.0) => Vec::new(),
+            Limits::Profile if self.general.is_some() => {
+                let frailty = self.general.as_ref().filter(|_| self.options.frailty);
+                let mut limits: Vec<Option<(f64, f64)>> = vec![None; self.rate_width()];
+                limits.extend(frailty.map(|own| own.frailty_range(&self.basis, z * z)));
+                limits
+            }
             Limits::Profile => {
                 profile::parameter_ranges(self, z * z).into_iter().map(Some).collect()
             }
             Limits::Normal | Limits::Lognormal => self.parameters().into_iter().map(wald).collect(),
         };
-        limits.resize(self.fit.width(), None);
+        limits.resize(self.fit.width() + usize::from(self.options.frailty), None);
         limits
     }
 
-    /// The greatest log-likelihood of the events' ages (Zuo 2010, §2.5.3). Costs play no part in it.
+    /// The greatest log-likelihood of the events' ages (Zuo 2010, §2.5.3), or with periods of the
+    /// counts in them. Costs play no part in it.
     pub fn log_likelihood(&self) -> f64 {
+        if let Some(general) = &self.general {
+            return general.log_likelihood;
+        }
         let totals: &[f64] = &self.fit.totals;
         match &self.fit.rate {
             Rate::Smooth(Smooth { family, scale, slope, .. }) => {
@@ -162,7 +238,7 @@ impl NhppFit {
 
     /// Akaike's information criterion: the less, the better the model.
     pub fn aic(&self) -> f64 {
-        let parameters: usize = self.fit.width() - usize::from(self.fit.cost.is_some());
+        let parameters: usize = self.rate_width() + usize::from(self.options.frailty);
         2.0 * (parameters as f64 - self.log_likelihood())
     }
 
@@ -173,7 +249,7 @@ impl NhppFit {
 
     #[doc(hidden)]
     pub fn uncertainty(&self, kind: Variance) -> Option<Uncertainty<f64>> {
-        Uncertainty::new(&self.basis, &self.fit, self.basis.sample.weights(), kind)
+        Uncertainty::from_columns(|| self.columns(), self.basis.sample.weights(), kind)
     }
 
     /// Each row's influence on a mean with the given gradient.
@@ -181,7 +257,7 @@ impl NhppFit {
     pub fn influence_along(&self, gradient: &[f64]) -> Vec<f64> {
         let weights: &[f64] = self.basis.sample.weights();
         let columns =
-            self.influence.get_or_init(|| self.fit.influence_and_shares(&self.basis, weights).0);
+            self.influence.get_or_init(|| self.columns().0);
         let of_row =
             |row: usize| columns.iter().zip(gradient).map(|(column, g)| column[row] * g).sum();
         (0..weights.len()).map(of_row).collect()
@@ -198,10 +274,10 @@ impl NhppFit {
 impl FittedMcf for NhppFit {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let basis: &Basis = &self.basis;
-        estimates(&basis.sample, ages, Support::Model, self.variance, |ages| {
+        estimates(&basis.sample, ages, Support::Model, self.options.variance, |ages| {
             let positions: Vec<f64> = ages.iter().map(|&age| basis.position(age)).collect();
             let origin: f64 = basis.position(basis.sample.origin());
-            self.fit.curve(self.uncertainty(self.variance).as_ref(), origin, &positions)
+            self.fit.curve(self.uncertainty(self.options.variance).as_ref(), origin, &positions)
         })
     }
 
@@ -212,7 +288,7 @@ impl FittedMcf for NhppFit {
     }
 
     fn likelihood_range(&self, ages: &[f64], deviance: f64) -> Option<Vec<(f64, f64)>> {
-        (self.fit.cost.is_none() && deviance > 0.0 && deviance.is_finite())
+        (self.fit.cost.is_none() && self.general.is_none() && deviance > 0.0 && deviance.is_finite())
             .then(|| profile::mean_ranges(self, ages, deviance))
     }
 

@@ -1,11 +1,11 @@
 //! Nonhomogeneous Poisson processes (NHPP), fitted by maximum likelihood to recurrent events that
-//! were observed in windows (Zuo 2010, §2.5).
+//! were observed in windows (Zuo 2010, §2.5), with [`Checks`] of the model and a [`Forecaster`].
 //!
 //! # Is the machine wearing out?
 //!
 //! ```
 //! use wobs_data::{FittedMcf, Sample};
-//! use wobs_nhpp::{Model, Nhpp};
+//! use wobs_nhpp::{Forecaster, Model, Nhpp};
 //!
 //! let mut log = Sample::builder();
 //! let press = log.unit("press");
@@ -20,18 +20,30 @@
 //! assert!(shape.estimate > 2.0, "failures come faster with age");
 //! let by_1200 = fit.at(&[1200.0])[0].unwrap();
 //! println!("{:.1} failures are expected by 1,200 hours", by_1200.mcf);
+//!
+//! let spares = Forecaster::new(200.0).forecast(&fit)?.total();
+//! assert!(spares.upper > spares.expected, "stock for the upper limit, not for the mean");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod checks;
 #[doc(hidden)]
 pub mod engine;
 mod error;
 mod estimator;
 mod fitted;
+mod forecast;
+mod general;
 mod model;
+mod periods;
 mod profile;
+mod readings;
 
+pub use checks::{Check, CheckKind, Checks, Outcome, Untestable};
 pub use error::NhppError;
 pub use estimator::Nhpp;
 pub use fitted::{Limits, NhppFit, Parameter};
+pub use forecast::{Forecast, ForecastWarning, Forecaster, Prediction, UnitForecast};
 pub use model::Model;
+pub use periods::Periods;
+pub use readings::{Multiplier, RateEstimate};

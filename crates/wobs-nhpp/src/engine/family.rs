@@ -35,6 +35,14 @@ impl Family {
         }
     }
 
+    /// The age at a scaled age.
+    pub fn age(self, position: f64) -> f64 {
+        match self {
+            Family::Power { last } => last * position.exp(),
+            Family::Loglinear { centre, span } => centre + span * position,
+        }
+    }
+
     /// The slope b and its derivative at the free coordinate s: ln b for the power law, whose shape
     /// is positive, and b itself otherwise.
     #[inline(always)]

@@ -5,7 +5,7 @@ use wobs_math::Real;
 
 use super::basis::{Basis, Shape};
 use super::family::Family;
-use super::solve::{Nodes, Root, solve};
+use super::solve::{Exposure, Nodes, Root, solve};
 use crate::error::NhppError;
 
 /// A fitted rate `scale`·exp(`slope`·x).
@@ -24,6 +24,7 @@ pub struct Smooth<R> {
 }
 
 /// A fitted rate.
+#[derive(Clone)]
 pub enum Rate<R> {
     /// The power law or the log-linear rate.
     Smooth(Smooth<R>),
@@ -32,6 +33,7 @@ pub enum Rate<R> {
 }
 
 /// A fit for one set of weights.
+#[derive(Clone)]
 pub struct Fit<R> {
     /// The rate.
     pub rate: Rate<R>,
@@ -41,6 +43,8 @@ pub struct Fit<R> {
     pub totals: Vec<R>,
     /// The inverse information of each parameter.
     pub variances: Vec<R>,
+    /// The whole inverse information, by rows, where the parameters are not orthogonal.
+    pub joint: Option<Vec<R>>,
 }
 
 /// The weighted sum of each column.
@@ -76,6 +80,26 @@ impl Fit<f64> {
             }),
             _ => Ok(fit),
         }
+    }
+
+    /// The same with a smooth rate held constant, which cannot fail.
+    pub(crate) fn constant(basis: &Basis) -> Fit<f64> {
+        let weights: &[f64] = basis.sample.weights();
+        Fit::new(basis, weights, |family, _| {
+            let [mass, first, second] = Nodes::new(basis, family, weights).moments(0.0);
+            let mean: f64 = first / mass;
+            Root { coordinate: 0.0, mass, mean, variance: second / mass - mean * mean, is_found: true }
+        })
+    }
+
+    /// The mean over the windows, with its gradient written to `gradient`.
+    pub(crate) fn over(&self, basis: &Basis, windows: &[Window], gradient: &mut [f64]) -> f64 {
+        gradient.fill(0.0);
+        for window in windows {
+            let (from, to) = (basis.position(window.start), basis.position(window.end));
+            self.accumulate(&[(from, -1.0), (to, 1.0)], gradient);
+        }
+        self.differentiate(gradient)
     }
 }
 
@@ -126,7 +150,7 @@ impl<R: Real> Fit<R> {
             variances.push((sums[2] / sums[0] - mean.squared()).at_least(R::zero()) / sums[0]);
             mean
         });
-        Fit { rate, cost, totals, variances }
+        Fit { rate, cost, totals, variances, joint: None }
     }
 
     /// The number of parameters.
@@ -189,6 +213,12 @@ impl<R: Real> Fit<R> {
     #[inline(always)]
     pub fn covariance(&self, first: &[R], second: &[R]) -> R {
         let mut sum = R::zero();
+        if let Some(joint) = &self.joint {
+            for (index, &entry) in joint.iter().enumerate() {
+                sum += first[index / self.width()] * second[index % self.width()] * entry;
+            }
+            return sum;
+        }
         for index in 0..self.width() {
             sum += first[index] * second[index] * self.variances[index];
         }

@@ -18,5 +18,5 @@ pub use basis::{Basis, MAX_BREAKS, Shape};
 pub use family::Family;
 pub use fit::{Fit, Rate, Smooth};
 pub use lanes::{Block, Lanes};
-pub(crate) use solve::{Exposure, Nodes};
+pub(crate) use solve::{Exposure, Nodes, solve};
 pub use uncertainty::Uncertainty;

@@ -31,11 +31,20 @@ impl<R: Real> Uncertainty<R> {
         weights: &[R],
         kind: Variance,
     ) -> Option<Uncertainty<R>> {
+        Uncertainty::from_columns(|| fit.influence_and_shares(basis, weights), weights, kind)
+    }
+
+    /// The same, from each row's influence on each parameter and its share of the information.
+    pub(crate) fn from_columns(
+        columns: impl FnOnce() -> (Vec<Vec<R>>, Vec<Vec<R>>),
+        weights: &[R],
+        kind: Variance,
+    ) -> Option<Uncertainty<R>> {
         if !matches!(kind, Variance::Robust | Variance::Calibrated) {
             return None;
         }
-        let (mut influence, mut shares) = fit.influence_and_shares(basis, weights);
-        let mut alone: Vec<R> = R::zeros(fit.width());
+        let (mut influence, mut shares) = columns();
+        let mut alone: Vec<R> = R::zeros(influence.len());
         R::vectorized(
             #[inline(always)]
             || {

@@ -1,0 +1,272 @@
+//! Events or cost to come, with prediction limits.
+
+mod law;
+
+use std::fmt;
+
+use serde::Serialize;
+use wobs_data::{Sample, Unit, Window};
+
+use self::law::Moments;
+use crate::engine::Fit;
+use crate::error::NhppError;
+use crate::fitted::NhppFit;
+use crate::readings::Multiplier;
+
+/// A forecast is far past the data if it outruns them by more than this share of their range.
+const FAR: f64 = 0.5;
+/// With fewer events than this the parameters' law is too far from normal for the limits to hold.
+const FEW_EVENTS: u64 = 10;
+
+/// What is to come. A value is `None` if it overflows.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The expected number or cost of events.
+    pub expected: Option<f64>,
+    /// The standard deviation of the forecast's error, from chance and from the parameters.
+    pub sd: Option<f64>,
+    /// The lower prediction limit.
+    pub lower: Option<f64>,
+    /// The upper prediction limit.
+    pub upper: Option<f64>,
+}
+
+/// The forecast for one unit of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct UnitForecast {
+    /// Its last watched age, from which the forecast runs.
+    pub from: f64,
+    /// Its multiplier of the rate: 1 without frailty.
+    pub multiplier: f64,
+    /// What is to come; all zeros for a dead unit.
+    pub prediction: Prediction,
+}
+
+/// A caveat about a forecast.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ForecastWarning {
+    /// It rests on the model's form at ages that nobody has come near.
+    FarPastData {
+        /// The greatest age forecast.
+        reach: f64,
+        /// The last watched age.
+        watched: f64,
+    },
+    /// It, or its variance, is too large to hold.
+    Overflow,
+    /// It rests on very few events.
+    FewEvents {
+        /// How many.
+        events: u64,
+    },
+    /// Some units have no window, so their forecast runs from the origin.
+    NeverWatched {
+        /// How many.
+        units: u64,
+    },
+}
+
+impl fmt::Display for ForecastWarning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            ForecastWarning::FarPastData { reach, watched } => write!(
+                out,
+                "the forecast reaches far past the data, to age {:?} when the last watched is {:?}; \
+                 its limits hold only if the rate keeps its form there",
+                *reach as f32, *watched as f32
+            ),
+            ForecastWarning::Overflow => out.write_str(
+                "the forecast overflows, so what is too large is left empty; shorten the horizon",
+            ),
+            ForecastWarning::FewEvents { events } => {
+                write!(out, "{events} event(s) are too few for the limits to be more than rough")
+            }
+            ForecastWarning::NeverWatched { units } => {
+                write!(out, "{units} unit(s) have no window, so they are forecast from the origin")
+            }
+        }
+    }
+}
+
+/// Forecasts the events or the cost over a further stretch of each unit's age, from the end of its
+/// last window.
+#[derive(Clone, Debug)]
+pub struct Forecaster {
+    horizon: f64,
+    level: f64,
+    dead: Option<Vec<bool>>,
+}
+
+impl Forecaster {
+    /// Over the next `horizon` of age, with 95% limits.
+    pub fn new(horizon: f64) -> Forecaster {
+        Forecaster { horizon, level: 0.95, dead: None }
+    }
+
+    /// Sets the level of the prediction limits.
+    pub fn level(self, level: f64) -> Forecaster {
+        Forecaster { level, ..self }
+    }
+
+    /// Says of each row of the sample whether it is dead, and so adds nothing.
+    pub fn dead(self, dead: Vec<bool>) -> Forecaster {
+        Forecaster { dead: Some(dead), ..self }
+    }
+
+    /// The forecast for the units to which the model was fitted.
+    ///
+    /// # Errors
+    /// If the horizon is not positive, the level is outside (0, 1), or the list of the dead does not
+    /// have one value for each row.
+    pub fn forecast<'a>(&self, fit: &'a NhppFit) -> Result<Forecast<'a>, NhppError> {
+        let sample: &Sample = &fit.basis.sample;
+        let units: usize = sample.units().len();
+        if !(self.horizon > 0.0 && self.horizon.is_finite()) {
+            return Err(NhppError::BadHorizon(self.horizon));
+        } else if !(self.level > 0.0 && self.level < 1.0) {
+            return Err(NhppError::BadLevel(self.level));
+        } else if let Some(dead) = self.dead.as_ref().filter(|dead| dead.len() != units) {
+            return Err(NhppError::WrongLength { given: dead.len(), units });
+        }
+        let costs = || sample.units().flat_map(|unit| unit.events()).map(|event| event.cost);
+        let mut forecast = Forecast {
+            fit,
+            options: self.clone(),
+            events: sample.event_count(),
+            has_credits: sample.has_costs() && costs().any(|cost| cost < 0.0),
+            total: Moments::default(),
+            warnings: Vec::new(),
+        };
+        forecast.add_up();
+        Ok(forecast)
+    }
+}
+
+/// A forecast for a fleet and for each of its units.
+pub struct Forecast<'a> {
+    fit: &'a NhppFit,
+    options: Forecaster,
+    events: u64,
+    has_credits: bool,
+    total: Moments,
+    warnings: Vec<ForecastWarning>,
+}
+
+/// The expected count of some units, given their histories.
+struct Outlook {
+    mean: f64,
+    /// Its variance from not knowing their multipliers.
+    unknown: f64,
+    /// Its derivatives in the rate's parameters, and in the frailty variance.
+    gradient: Vec<f64>,
+    in_frailty: f64,
+}
+
+impl Forecast<'_> {
+    /// The forecast for the whole fleet.
+    pub fn total(&self) -> Prediction {
+        self.total.predict(self.options.level)
+    }
+
+    /// The forecast for several fleets that were fitted apart, at the level of the first; `None` if
+    /// there is none.
+    pub fn combined(forecasts: &[Forecast<'_>]) -> Option<Prediction> {
+        let total: Moments = forecasts.iter().map(|own| own.total).reduce(Moments::plus)?;
+        Some(total.predict(forecasts[0].options.level))
+    }
+
+    /// The forecast for one unit of each row, in the sample's order.
+    pub fn units(&self) -> Vec<UnitForecast> {
+        let mut units: Vec<UnitForecast> = Vec::new();
+        self.walk(|_, from, multiplier, outlook| {
+            let prediction: Prediction = self.moments(outlook).predict(self.options.level);
+            units.push(UnitForecast { from, multiplier, prediction });
+        });
+        units
+    }
+
+    /// What a reader of the forecast should know.
+    pub fn warnings(&self) -> &[ForecastWarning] {
+        &self.warnings
+    }
+
+    fn is_dead(&self, row: usize) -> bool {
+        self.options.dead.as_ref().is_some_and(|dead| dead[row])
+    }
+
+    fn blank(&self) -> Outlook {
+        let gradient: Vec<f64> = vec![0.0; self.fit.rate_width()];
+        Outlook { mean: 0.0, unknown: 0.0, gradient, in_frailty: 0.0 }
+    }
+
+    /// Calls `visit` with each row, its last watched age, its multiplier and one unit's outlook.
+    fn walk(&self, mut visit: impl FnMut((usize, Unit<'_>), f64, f64, &Outlook)) {
+        let (basis, fit): (_, Fit<f64>) = (&self.fit.basis, self.fit.counting());
+        let frailty: f64 = self.fit.frailty_variance().unwrap_or(0.0);
+        let (mut outlook, mut past, nothing) = (self.blank(), self.blank().gradient, self.blank());
+        for (row, unit) in basis.sample.units().enumerate() {
+            let from: f64 = unit.windows().last().map_or(basis.sample.origin(), |last| last.end);
+            let ahead = Window::new(from, from + self.options.horizon);
+            let mean: f64 = fit.over(basis, &[ahead], &mut outlook.gradient);
+            outlook.mean = if mean < 0.0 { 0.0 } else { mean };
+            let mut multiplier: f64 = 1.0;
+            if frailty > 0.0 {
+                let own = Multiplier::new(unit, fit.over(basis, unit.windows(), &mut past), frailty);
+                let spread: f64 = 1.0 + frailty * own.expected;
+                multiplier = own.multiplier;
+                for (entry, past) in outlook.gradient.iter_mut().zip(&past) {
+                    *entry = multiplier * (*entry - mean * past * frailty / spread);
+                }
+                outlook.in_frailty = mean * (own.events as f64 - own.expected) / (spread * spread);
+                outlook.unknown = (mean * own.sd).powi(2);
+                outlook.mean *= multiplier;
+            }
+            visit((row, unit), from, multiplier, if self.is_dead(row) { &nothing } else { &outlook });
+        }
+    }
+
+    fn moments(&self, outlook: &Outlook) -> Moments {
+        let events: f64 = outlook.mean;
+        let excess: f64 =
+            outlook.unknown + self.fit.model_variance(&outlook.gradient, outlook.in_frailty).abs();
+        // A compound sum, whose mean cost is itself estimated.
+        let cost = self.fit.fit.cost.map(|mean| {
+            let doubt: f64 = self.fit.fit.variances[self.fit.rate_width()];
+            let scatter: f64 = doubt * self.events as f64;
+            let counted: f64 = mean * mean * (events + excess);
+            (events * mean, counted + events * scatter + (events * events + excess) * doubt)
+        });
+        Moments { events, excess, cost, has_credits: self.has_credits }
+    }
+
+    fn add_up(&mut self) {
+        let sample: &Sample = &self.fit.basis.sample;
+        let (mut sum, mut reach, mut watched) = (self.blank(), 0.0_f64, 0.0_f64);
+        let mut unwatched: u64 = 0;
+        self.walk(|(row, unit), from, _, own| {
+            let copies: f64 = sample.weights()[row];
+            sum.mean += copies * own.mean;
+            sum.unknown += copies * own.unknown;
+            sum.in_frailty += copies * own.in_frailty;
+            sum.gradient.iter_mut().zip(&own.gradient).for_each(|(sum, own)| *sum += copies * own);
+            watched = watched.max(from);
+            if !self.is_dead(row) {
+                reach = reach.max(from + self.options.horizon);
+                unwatched = unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
+            }
+        });
+        self.total = self.moments(&sum);
+        let is_far: bool = reach - watched > FAR * (watched - sample.origin());
+        let warnings = [
+            self.total().upper.is_none().then_some(ForecastWarning::Overflow),
+            is_far.then_some(ForecastWarning::FarPastData { reach, watched }),
+            (self.events < FEW_EVENTS).then_some(ForecastWarning::FewEvents { events: self.events }),
+            (unwatched > 0).then_some(ForecastWarning::NeverWatched { units: unwatched }),
+        ];
+        self.warnings = warnings.into_iter().flatten().collect();
+    }
+}
