@@ -52,7 +52,9 @@ pub enum NhppError {
     #[error("nobody was watched in ({}, {}], so that piece has no rate; remove one of its breaks", .0.start, .0.end)]
     UnwatchedPiece(Window),
     /// The width or an end of the periods makes no sense.
-    #[error("{0} cannot bound a period: widths and ends must be positive and finite, and ends must rise")]
+    #[error(
+        "{0} cannot bound a period: widths and ends must be positive and finite, and ends must rise"
+    )]
     BadPeriod(f64),
     /// A count is reported before any of its period was watched.
     #[error(

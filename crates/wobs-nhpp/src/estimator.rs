@@ -74,6 +74,8 @@ impl McfEstimator for Nhpp {
     }
 
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
-        vectorized(self, plan, self.variance, |variance| Lanes::new(plan, self.plain_model()?, variance))
+        vectorized(self, plan, self.variance, |variance| {
+            Lanes::new(plan, self.plain_model()?, variance)
+        })
     }
 }

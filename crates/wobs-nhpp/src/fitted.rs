@@ -256,8 +256,7 @@ impl NhppFit {
     #[doc(hidden)]
     pub fn influence_along(&self, gradient: &[f64]) -> Vec<f64> {
         let weights: &[f64] = self.basis.sample.weights();
-        let columns =
-            self.influence.get_or_init(|| self.columns().0);
+        let columns = self.influence.get_or_init(|| self.columns().0);
         let of_row =
             |row: usize| columns.iter().zip(gradient).map(|(column, g)| column[row] * g).sum();
         (0..weights.len()).map(of_row).collect()
@@ -288,8 +287,11 @@ impl FittedMcf for NhppFit {
     }
 
     fn likelihood_range(&self, ages: &[f64], deviance: f64) -> Option<Vec<(f64, f64)>> {
-        (self.fit.cost.is_none() && self.general.is_none() && deviance > 0.0 && deviance.is_finite())
-            .then(|| profile::mean_ranges(self, ages, deviance))
+        (self.fit.cost.is_none()
+            && self.general.is_none()
+            && deviance > 0.0
+            && deviance.is_finite())
+        .then(|| profile::mean_ranges(self, ages, deviance))
     }
 
     fn warnings(&self) -> Vec<Warning> {

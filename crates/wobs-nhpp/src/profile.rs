@@ -24,7 +24,12 @@ struct Contour {
 
 /// Where `excess`, negative at `from`, first turns positive in steps that double from `step`; `None`
 /// if it does not before `limit`.
-pub(crate) fn crossing(excess: impl Fn(f64) -> f64, from: f64, step: f64, limit: f64) -> Option<f64> {
+pub(crate) fn crossing(
+    excess: impl Fn(f64) -> f64,
+    from: f64,
+    step: f64,
+    limit: f64,
+) -> Option<f64> {
     let mut near: f64 = from;
     for doubling in 0..MAX_DOUBLINGS {
         let far: f64 = (from + step * 2_f64.powi(doubling)).clamp(-limit, limit);

@@ -78,7 +78,8 @@ fn summarise(trial: &Trial, cells: &[Cell], tallies: &[Vec<Vec<Option<bool>>>]) 
 }
 
 fn page(rows: &[Row], cells: &[Cell], datasets: u64, seed: u64) -> String {
-    let titles = cells.iter().map(|cell| format!("{} {}/{}", cell.scheme(), cell.units, cell.events));
+    let titles =
+        cells.iter().map(|cell| format!("{} {}/{}", cell.scheme(), cell.units, cell.events));
     let header: String = format!("measure | truth | {}", titles.collect::<Vec<_>>().join(" | "));
     let table = |aim: Aim, (low, high): (f64, f64)| {
         let shown = |row: &Row| match row.share {

@@ -43,6 +43,7 @@ pub enum Truth {
     WearCosts,
     Bathtub,
     Correlated,
+    CorrelatedUnseen,
 }
 
 impl Truth {
@@ -57,7 +58,8 @@ impl Truth {
             Truth::WearCounted => "beta 2, counted in 8 periods",
             Truth::WearCosts => "beta 2, lognormal costs",
             Truth::Bathtub => "bathtub",
-            Truth::Correlated => "log gaps correlated by 0.6",
+            Truth::Correlated => "log gaps in watched time correlated by 0.6",
+            Truth::CorrelatedUnseen => "log gaps in age correlated by 0.6",
         }
     }
 }
@@ -99,7 +101,7 @@ const TRUE_MODEL: [(Measure, Aim); 5] = [
     (Forecast(100), Coverage),
 ];
 
-pub const TRIALS: [Trial; 10] = [
+pub const TRIALS: [Trial; 11] = [
     Trial { truth: Truth::Constant, measures: &trend(Size) },
     Trial { truth: Truth::ConstantMixed, measures: &trend(Size) },
     Trial { truth: Truth::ConstantCounted, measures: &trend(Size) },
@@ -124,6 +126,7 @@ pub const TRIALS: [Trial; 10] = [
     },
     Trial { truth: Truth::Bathtub, measures: &[(Test(CramerVonMises), Power)] },
     Trial { truth: Truth::Correlated, measures: &[(Test(SerialCorrelation), Power)] },
+    Trial { truth: Truth::CorrelatedUnseen, measures: &[(Test(SerialCorrelation), Power)] },
 ];
 
 pub struct Cell {
@@ -146,7 +149,8 @@ impl Cell {
     pub fn fleet(&self, truth: Truth) -> Result<Fleet, SimError> {
         let power = |beta: f64| Rate::power_law(beta, 1.0).map(Recurrence::new);
         let process: Recurrence = match truth {
-            Truth::Constant | Truth::ConstantCounted | Truth::Correlated => power(1.0)?,
+            Truth::Constant | Truth::ConstantCounted => power(1.0)?,
+            Truth::Correlated | Truth::CorrelatedUnseen => power(1.0)?,
             Truth::ConstantMixed => power(1.0)?.frailty(Law::Gamma, FRAILTY)?,
             Truth::Rising => power(1.5)?,
             Truth::Wear | Truth::WearCounted => power(2.0)?,
@@ -168,13 +172,15 @@ impl Trial {
     pub fn run(&self, fleet: &Fleet, seed: u64) -> anyhow::Result<Vec<Option<bool>>> {
         let mut random: Stream = stream(seed, &[u64::MAX]);
         let mut sample: Sample = fleet.sample(seed)?;
-        if self.truth == Truth::Correlated {
-            sample = correlated(&sample, &mut random)?;
+        if matches!(self.truth, Truth::Correlated | Truth::CorrelatedUnseen) {
+            sample = correlated(&sample, self.truth == Truth::Correlated, &mut random)?;
         }
         // A fit by periods reads of each age only which period it lies in.
         let is_counted: bool = matches!(self.truth, Truth::ConstantCounted | Truth::WearCounted);
         let periods = is_counted.then(|| Periods::every(fleet.end() / PERIODS)).transpose()?;
-        let fit = |frailty: bool| Nhpp::new().frailty(frailty).periods(periods.clone()).fit_model(&sample).ok();
+        let fit = |frailty: bool| {
+            Nhpp::new().frailty(frailty).periods(periods.clone()).fit_model(&sample).ok()
+        };
         let has_shape = |(measure, _): &(Measure, Aim)| {
             matches!(measure, Test(CramerVonMises) | MixedTest(CramerVonMises))
         };
@@ -214,10 +220,16 @@ impl Trial {
 }
 
 /// The horizon in which the fleet expects `events` under a mean of age², and what then happens.
-fn future(sample: &Sample, truth: Truth, events: f64, random: &mut Stream) -> anyhow::Result<(f64, f64)> {
+fn future(
+    sample: &Sample,
+    truth: Truth,
+    events: f64,
+    random: &mut Stream,
+) -> anyhow::Result<(f64, f64)> {
     let last = |unit: Unit<'_>| unit.windows().last().map_or(0.0, |window| window.end);
     let units: f64 = sample.unit_count() as f64;
-    let age: f64 = sample.units().map(|unit| unit.copies() as f64 * last(unit)).sum::<f64>() / units;
+    let age: f64 =
+        sample.units().map(|unit| unit.copies() as f64 * last(unit)).sum::<f64>() / units;
     let horizon: f64 = (age * age + events / units).sqrt() - age;
     let mut mean: f64 = 0.0;
     for unit in sample.units().flat_map(|unit| (0..unit.copies()).map(move |_| unit)) {
@@ -236,18 +248,25 @@ fn future(sample: &Sample, truth: Truth, events: f64, random: &mut Stream) -> an
     let count: f64 = Poisson::new(mean)?.sample(random);
     let cost: LogNormal<f64> = LogNormal::from_mean_cv(COST, 1.0)?;
     let has_costs: bool = truth == Truth::WearCosts;
-    Ok((horizon, if has_costs { (0..count as u64).map(|_| cost.sample(random)).sum() } else { count }))
+    Ok((
+        horizon,
+        if has_costs { (0..count as u64).map(|_| cost.sample(random)).sum() } else { count },
+    ))
 }
 
-/// The sample's windows, with events whose gaps have mean 1 and autoregressive logarithms.
-fn correlated(sample: &Sample, random: &mut Stream) -> anyhow::Result<Sample> {
+/// The sample's windows, with events whose gaps have mean 1 and autoregressive logarithms. The
+/// process either `pauses` between windows or goes on unseen.
+fn correlated(sample: &Sample, pauses: bool, random: &mut Stream) -> anyhow::Result<Sample> {
     /// The process starts this long before age 0, so that its rate has settled by then.
     const RUN_IN: f64 = 20.0;
     let mut log = Sample::builder();
     for unit in sample.units() {
         let id = log.unit(&unit.name());
         let (mut age, mut level): (f64, f64) = (-RUN_IN, StandardNormal.sample(random));
+        let mut closed: f64 = 0.0;
         for window in unit.windows() {
+            age += if pauses { window.start - closed } else { 0.0 };
+            closed = window.end;
             log.window(id, window.start, window.end);
             while age <= window.end {
                 if age > window.start {

@@ -33,6 +33,72 @@ fn a_fit_that_does_not_exist_says_why() {
 }
 
 #[test]
+fn lemons_rates_and_the_ranking_are_unchanged() {
+    let run = wobs("fit fixtures/valve_seats.csv --frailty --at 300,600 --rank");
+    insta::assert_snapshot!(run.ok());
+}
+
+#[test]
+fn the_tests_for_a_trend_outlive_a_failed_fit() {
+    let file = "unit,age,event\nA,0,Fail\nA,1,Fail\nA,2,Fail\nA,3,Fail\nA,4,Fail\nA,20,End\n";
+    let run = wobs_on(file, "fit -");
+    assert_eq!(run.status, Some(1));
+    assert!(run.stdout.contains("falls with age") && run.stderr.contains("age 0"), "{run:?}");
+}
+
+#[test]
+fn no_frailty_is_an_ordinary_result() {
+    let file = "unit,age,event\nA,3,Fail\nA,9,End\nB,5,Fail\nB,9,End\n";
+    assert!(wobs_on(file, "fit - --frailty").ok().contains("no more than chance"));
+    let table = wobs_on(file, "fit - --frailty --per-unit --format csv");
+    assert!(table.ok().starts_with("unit,copies,events,expected,multiplier,sd\nA,1,1,"));
+}
+
+/// Inspections, of which the first found nothing. The second unit leaves ages 4 to 6 unwatched.
+const INSPECTED: &str = "unit,start,stop,count\nA,0,1,0\nA,1,2,3\nA,2,4,9\nB,6,8,30\n";
+
+#[test]
+fn rows_close_periods_even_if_they_count_nothing() {
+    let beta = |options: &str| {
+        let result = wobs_on(INSPECTED, &format!("fit - --format json {options}")).json();
+        result["parameters"][0]["estimate"].clone()
+    };
+    assert_close(&beta("--periods rows"), beta("--periods 1,2,4,8").as_f64().unwrap(), 1e-12);
+    assert_ne!(beta("--periods rows"), beta("--periods 2"));
+    for bad in ["0", "-1", "3,2", "monthly"] {
+        wobs_on(INSPECTED, &format!("fit - --periods {bad}")).fails(2, &["--periods"]);
+    }
+    assert!(wobs_on(INSPECTED, "mcf - --estimator nhpp").stderr.contains("--periods 2"));
+    assert!(wobs_on(INSPECTED, "fit -").stderr.contains("--periods 2"));
+    assert!(!wobs("fit fixtures/valve_seats.csv").stderr.contains("--periods"));
+}
+
+#[test]
+fn the_hybrid_fills_gaps_with_the_same_fit() {
+    for options in ["--periods 2", "--frailty --model hpp", "--frailty --periods 2 --model hpp"] {
+        let rows = |estimator: &str| {
+            let command = format!("mcf - --estimator {estimator} --at 4,6 --format json {options}");
+            wobs_on(INSPECTED, &command).json()["rows"].clone()
+        };
+        let (model, hybrid) = (rows("nhpp"), rows("nhpp-hybrid"));
+        let gap = model[1]["mcf"].as_f64().unwrap() - model[0]["mcf"].as_f64().unwrap();
+        assert_close(&hybrid[1]["mcf"], 12.0 + gap, 1e-10);
+        assert!(hybrid[1]["se"].as_f64() > hybrid[0]["se"].as_f64());
+    }
+    wobs_on(INSPECTED, "mcf - --frailty").fails(2, &["--estimator nhpp"]);
+}
+
+#[test]
+fn resamples_are_fitted_with_the_frailty() {
+    let lower = |options: &str| {
+        let command = "mcf fixtures/bladder.csv --estimator nhpp --ci percentile --bootstrap 200";
+        wobs(&format!("{command} --at 30 --format json {options}")).json()["rows"][0]["lower"]
+            .clone()
+    };
+    assert!(lower("--frailty").as_f64() > lower("").as_f64());
+}
+
+#[test]
 #[ignore = "reads data that are not part of the repository"]
 fn third_party_fleets_give_tables_2_3_and_2_4() {
     // Each parameter's estimate, standard error and limits as printed, with the unit of their last

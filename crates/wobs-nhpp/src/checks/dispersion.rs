@@ -37,7 +37,8 @@ pub(super) fn test(model: &NhppFit) -> Tested {
     let triangles: f64 = s3 - 3.0 * s4 + 3.0 * s2 * s3 - s2.powi(3);
     // The mean cube of one pair's term: with b = Σp² − 2p, Σp²((1 + b)³ − b³) for pairs that share a
     // unit, and the mean cube of the rest of the term over all pairs.
-    let shared: f64 = s2 + 3.0 * (s2 * s2 - 2.0 * s3) + 3.0 * (s2.powi(3) - 4.0 * s2 * s3 + 4.0 * s4);
+    let shared: f64 =
+        s2 + 3.0 * (s2 * s2 - 2.0 * s3) + 3.0 * (s2.powi(3) - 4.0 * s2 * s3 + 4.0 * s4);
     let skew: f64 = s4 - 3.0 * s2 * s3 + 2.0 * s2.powi(3);
     let cube: f64 = shared - s2.powi(3) - 3.0 * s2 * 2.0 * (s3 - s2 * s2) - 2.0 * skew;
     let third: f64 = ordered * (8.0 * (total - 2.0) * triangles + 4.0 * cube);

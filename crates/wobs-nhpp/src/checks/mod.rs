@@ -207,7 +207,8 @@ impl Checks {
                 sample.event_count().saturating_add(sample.timeline().edges.len() as u64);
             let resamples: usize =
                 self.resamples.unwrap_or(if size <= SMALL { USUAL_RESAMPLES } else { 0 });
-            let on_ages = |fit: &NhppFit| (shape::test(fit, resamples, self.seed), serial::test(fit));
+            let on_ages =
+                |fit: &NhppFit| (shape::test(fit, resamples, self.seed), serial::test(fit));
             let (shape, serial): (Tested, Tested) = match &fit.options.periods {
                 Some(periods) => scatter::scatter(sample, periods, Some(fit), self.seed)
                     .and_then(|exact| refit(fit.options.clone().periods(None), &exact))

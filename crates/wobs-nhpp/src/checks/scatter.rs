@@ -56,7 +56,8 @@ pub(super) fn scatter(
             unit.windows().iter().for_each(|window| _ = exact.window(id, window.start, window.end));
             for &(event, period) in &located {
                 for _ in 0..event.count {
-                    let age: f64 = age_within(period, fit.map(|fit| &fit.fit.rate), random.random());
+                    let age: f64 =
+                        age_within(period, fit.map(|fit| &fit.fit.rate), random.random());
                     exact.event(id, age.max(period.start.next_up()).min(period.end));
                 }
             }

@@ -96,7 +96,9 @@ mod tests {
         for gaps in [&[0.3, 2.0, 0.9][..], &[0.0, 1.0, 0.4, 3.0, 1.7]] {
             let size = gaps.len();
             let orders = (0..size.pow(size as u32))
-                .map(|code| (0..size).map(|at| code / size.pow(at as u32) % size).collect::<Vec<_>>())
+                .map(|code| {
+                    (0..size).map(|at| code / size.pow(at as u32) % size).collect::<Vec<_>>()
+                })
                 .filter(|order| (0..size).all(|index| order.contains(&index)));
             let all: Vec<[f64; 3]> = orders
                 .map(|order| order.iter().map(|&index| (gaps[index], 1.0)).collect::<Vec<_>>())

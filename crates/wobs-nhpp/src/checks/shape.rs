@@ -71,7 +71,8 @@ impl<'a> Clock<'a> {
             let own: &Segment = &self.segments[index];
             let within: f64 = mass(self.slope, own.from, position.max(own.from).min(own.to));
             let reading: f64 = self.readings[index] + self.levels[own.piece] * own.at_risk * within;
-            let gap: f64 = reading / self.readings[self.segments.len()] - (passed + count / 2.0) / total;
+            let gap: f64 =
+                reading / self.readings[self.segments.len()] - (passed + count / 2.0) / total;
             sum += count * (gap * gap + (count / total).powi(2) / 12.0);
             passed += count;
         }
@@ -147,7 +148,8 @@ pub(super) fn test(model: &NhppFit, resamples: usize, seed: u64) -> Tested {
     for (unit, &copies) in sample.units().zip(sample.weights()) {
         events.extend(unit.events().iter().map(|event| {
             let position: f64 = basis.position(event.age);
-            let index: usize = segments[..segments.len() - 1].partition_point(|own| own.to < position);
+            let index: usize =
+                segments[..segments.len() - 1].partition_point(|own| own.to < position);
             (position, index, copies * f64::from(event.count))
         }));
     }

@@ -88,7 +88,13 @@ impl Fit<f64> {
         Fit::new(basis, weights, |family, _| {
             let [mass, first, second] = Nodes::new(basis, family, weights).moments(0.0);
             let mean: f64 = first / mass;
-            Root { coordinate: 0.0, mass, mean, variance: second / mass - mean * mean, is_found: true }
+            Root {
+                coordinate: 0.0,
+                mass,
+                mean,
+                variance: second / mass - mean * mean,
+                is_found: true,
+            }
         })
     }
 

@@ -77,7 +77,8 @@ impl Moments {
         let mut count: f64 = (mean - BELOW * variance.sqrt()).floor().max(0.0);
         let ways: f64 = match count > 0.0 {
             true => {
-                ln_gamma(count + shape) - ln_gamma(shape) - ln_gamma(count + 1.0) + count * odds.ln()
+                ln_gamma(count + shape) - ln_gamma(shape) - ln_gamma(count + 1.0)
+                    + count * odds.ln()
             }
             false => 0.0,
         };

@@ -215,7 +215,8 @@ impl Forecast<'_> {
             outlook.mean = if mean < 0.0 { 0.0 } else { mean };
             let mut multiplier: f64 = 1.0;
             if frailty > 0.0 {
-                let own = Multiplier::new(unit, fit.over(basis, unit.windows(), &mut past), frailty);
+                let own =
+                    Multiplier::new(unit, fit.over(basis, unit.windows(), &mut past), frailty);
                 let spread: f64 = 1.0 + frailty * own.expected;
                 multiplier = own.multiplier;
                 for (entry, past) in outlook.gradient.iter_mut().zip(&past) {
@@ -225,7 +226,12 @@ impl Forecast<'_> {
                 outlook.unknown = (mean * own.sd).powi(2);
                 outlook.mean *= multiplier;
             }
-            visit((row, unit), from, multiplier, if self.is_dead(row) { &nothing } else { &outlook });
+            visit(
+                (row, unit),
+                from,
+                multiplier,
+                if self.is_dead(row) { &nothing } else { &outlook },
+            );
         }
     }
 
@@ -256,7 +262,8 @@ impl Forecast<'_> {
             watched = watched.max(from);
             if !self.is_dead(row) {
                 reach = reach.max(from + self.options.horizon);
-                unwatched = unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
+                unwatched =
+                    unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
             }
         });
         self.total = self.moments(&sum);
@@ -264,7 +271,8 @@ impl Forecast<'_> {
         let warnings = [
             self.total().upper.is_none().then_some(ForecastWarning::Overflow),
             is_far.then_some(ForecastWarning::FarPastData { reach, watched }),
-            (self.events < FEW_EVENTS).then_some(ForecastWarning::FewEvents { events: self.events }),
+            (self.events < FEW_EVENTS)
+                .then_some(ForecastWarning::FewEvents { events: self.events }),
             (unwatched > 0).then_some(ForecastWarning::NeverWatched { units: unwatched }),
         ];
         self.warnings = warnings.into_iter().flatten().collect();

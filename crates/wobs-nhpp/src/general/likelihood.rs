@@ -82,8 +82,11 @@ impl Likelihood {
     pub(super) fn at(&self, basis: &Basis, point: &[f64], mut visit: impl FnMut(&[f64])) -> Value {
         let (size, width) = (point.len(), point.len() - 1);
         let (rate, frailty) = (Rate::new(&basis.shape, &point[..width]), point[width]);
-        let mut total =
-            Value { log: self.constant, score: vec![0.0; size], information: vec![0.0; size * size] };
+        let mut total = Value {
+            log: self.constant,
+            score: vec![0.0; size],
+            information: vec![0.0; size * size],
+        };
         let (mut moments, mut score) = (vec![0.0; width.max(3)], vec![0.0; size]);
         let (mut window, mut period): (usize, usize) = (0, 0);
         for (row, &(windows, periods, events)) in self.rows.iter().enumerate() {
@@ -132,7 +135,9 @@ enum Rate<'a> {
 impl<'a> Rate<'a> {
     fn new(shape: &'a Shape, point: &[f64]) -> Rate<'a> {
         match shape {
-            &Shape::Smooth(family) => Rate::Smooth { family, scale: point[0].exp(), slope: point[1] },
+            &Shape::Smooth(family) => {
+                Rate::Smooth { family, scale: point[0].exp(), slope: point[1] }
+            }
             Shape::Steps(pieces) => Rate::Steps(pieces, point.iter().map(|x| x.exp()).collect()),
         }
     }
@@ -239,7 +244,8 @@ mod tests {
 
     #[test]
     fn the_mixing_terms_equal_the_gamma_functions_and_their_differences() {
-        for (n, mean, frailty) in [(0.0, 2.0, 0.5), (3.0, 0.2, 0.1), (5e4, 4e4, 0.3), (7.0, 2.0, 0.01)]
+        for (n, mean, frailty) in
+            [(0.0, 2.0, 0.5), (3.0, 0.2, 0.1), (5e4, 4e4, 0.3), (7.0, 2.0, 0.01)]
         {
             let literal = |v: f64| {
                 ln_gamma(n + 1.0 / v) - ln_gamma(1.0 / v) + n * v.ln()

@@ -6,9 +6,10 @@ use clap::ValueEnum;
 use wobs_ci::{Band, Confidence, Curve, IntervalError, IntervalProcedure, Method, Resampling};
 use wobs_data::{McfEstimator, Sample, Variance};
 use wobs_hybrid::{LocalHybrid, NhppHybrid};
-use wobs_nhpp::{Model, Nhpp};
+use wobs_nhpp::Model;
 use wobs_np::Nonparametric;
 
+use crate::commands::fit::process::ProcessArgs;
 use crate::failure::Failure;
 use crate::options::{Level, Seed, positive};
 use crate::progress::Progress;
@@ -129,9 +130,14 @@ pub struct EstimatorArgs {
     pub estimator: Kind,
     #[command(flatten)]
     pub model: ModelArgs,
+    #[command(flatten)]
+    pub process: ProcessArgs,
     /// How to estimate its variance [default: calibrated]
     #[arg(long, value_enum, help_heading = ESTIMATOR)]
     variance: Option<VarianceName>,
+    /// What `kind` noticed in the samples, for `describe` to say.
+    #[arg(skip)]
+    hint: OnceLock<Option<String>>,
 }
 
 impl EstimatorArgs {
@@ -141,15 +147,28 @@ impl EstimatorArgs {
         if interval.ci == Some(Ci::Profile) && self.estimator != Kind::Nhpp {
             return Err(Failure::usage("--ci profile needs a likelihood: add --estimator nhpp"));
         }
+        if interval.ci == Some(Ci::Profile) && self.process.is_given() {
+            return Err(Failure::usage("--ci profile does not go with --frailty or --periods"));
+        }
+        if self.process.is_given() && !matches!(self.estimator, Kind::Nhpp | Kind::NhppHybrid) {
+            return Err(Failure::usage(
+                "--frailty and --periods need a model: add --estimator nhpp or nhpp-hybrid",
+            ));
+        }
         interval.check()
     }
 
     /// The estimator for these samples, with `auto` resolved.
     pub fn kind<'a>(&self, samples: impl IntoIterator<Item = &'a Sample>) -> Kind {
+        let mut samples = samples.into_iter();
         let has_gaps = |sample: &Sample| !sample.risk_sets().unwatched().is_empty();
         match self.estimator {
-            Kind::Auto if samples.into_iter().any(has_gaps) => Kind::LocalHybrid,
+            Kind::Auto if samples.any(has_gaps) => Kind::LocalHybrid,
             Kind::Auto => Kind::Np,
+            kind @ (Kind::Nhpp | Kind::NhppHybrid) => {
+                self.hint.get_or_init(|| samples.find_map(|own| self.process.hint(own)));
+                kind
+            }
             kind => kind,
         }
     }
@@ -167,9 +186,12 @@ impl EstimatorArgs {
         let (model, variance) = (self.model.model()?, self.variance());
         Ok(match kind {
             Kind::Np => Box::new(Nonparametric::new().variance(variance)),
-            Kind::Nhpp => Box::new(Nhpp::new().model(model).variance(variance)),
+            Kind::Nhpp => Box::new(self.process.estimator(model)?.variance(variance)),
             Kind::Auto | Kind::LocalHybrid => Box::new(LocalHybrid::new().variance(variance)),
-            Kind::NhppHybrid => Box::new(NhppHybrid::new().model(model).variance(variance)),
+            Kind::NhppHybrid => {
+                let hybrid: NhppHybrid = NhppHybrid::new().model(model).variance(variance);
+                Box::new(hybrid.frailty(self.process.frailty).periods(self.process.periods()?))
+            }
         })
     }
 
@@ -178,7 +200,9 @@ impl EstimatorArgs {
         let name: String = kind.to_possible_value().map_or(String::new(), |v| v.get_name().into());
         report.setting("estimator", &name);
         let detail: String = match (self.estimator, kind) {
-            (_, Kind::Nhpp | Kind::NhppHybrid) => format!(", {} model", self.model.record(report)),
+            (_, Kind::Nhpp | Kind::NhppHybrid) => {
+                format!(", {} model{}", self.model.record(report), self.process.record(report))
+            }
             (Kind::Auto, Kind::Np) => {
                 " (nonparametric), as somebody was watched at every age".into()
             }
@@ -188,6 +212,7 @@ impl EstimatorArgs {
         if self.model.is_given() && !matches!(kind, Kind::Nhpp | Kind::NhppHybrid) {
             report.warn("--model is ignored: it goes with --estimator nhpp or nhpp-hybrid");
         }
+        report.warn_all(self.hint.get().into_iter().flatten());
         report.line(format!("Estimator: {name}{detail}"));
     }
 }
