@@ -72,8 +72,8 @@ pub enum NhppError {
     NotInspected(String),
     /// The likelihood with frailty or periods is flat, or has no maximum.
     #[error(
-        "the counts do not determine this model's parameters: too few events, or all in the first \
-         or the last period; use a model with fewer parameters, such as the constant one"
+        "the data do not determine this model's parameters: the events are too few, or lie too \
+         near one end of the watched ages; use a model with fewer parameters, such as the constant one"
     )]
     Undetermined,
     /// A forecast's horizon is not positive.

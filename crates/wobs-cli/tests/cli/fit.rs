@@ -47,6 +47,20 @@ fn the_tests_for_a_trend_outlive_a_failed_fit() {
 }
 
 #[test]
+fn a_large_file_is_resampled_only_on_request() {
+    let unit = |unit: u32| {
+        let (plant, age) = (unit % 2, f64::from(unit + 1) / 2001.0);
+        format!("{unit},{age},Fail,{plant}\n{unit},1,End,{plant}\n")
+    };
+    let file = format!("unit,age,event,plant\n{}", (0..2000).map(unit).collect::<String>());
+    for (options, is_made) in [("", false), ("--by plant", false), ("--bootstrap 19", true)] {
+        let result = wobs_on(&file, &format!("fit - --format json {options}")).json();
+        assert_eq!(result["tests"][3]["name"], "cramer-von-mises");
+        assert_eq!(result["tests"][3]["p_value"].is_number(), is_made, "{options}");
+    }
+}
+
+#[test]
 fn no_frailty_is_an_ordinary_result() {
     let file = "unit,age,event\nA,3,Fail\nA,9,End\nB,5,Fail\nB,9,End\n";
     assert!(wobs_on(file, "fit - --frailty").ok().contains("no more than chance"));

@@ -170,6 +170,20 @@ impl Checks {
         Checks { resamples: Some(resamples), ..self }
     }
 
+    /// Lets the size of `whole` decide whether to resample, for tests on the groups that it is split
+    /// into.
+    pub fn sized_for(self, whole: &Sample) -> Checks {
+        self.resamples(self.resamples_for(whole))
+    }
+
+    fn resamples_for(&self, sample: &Sample) -> usize {
+        self.resamples.unwrap_or_else(|| {
+            let edges: usize = sample.units().map(|unit| 2 * unit.windows().len()).sum();
+            let size: u64 = sample.event_count().saturating_add(edges as u64);
+            if size <= SMALL { USUAL_RESAMPLES } else { 0 }
+        })
+    }
+
     /// Sets the seed of the random numbers.
     pub fn seed(self, seed: u64) -> Checks {
         Checks { seed, ..self }
@@ -203,10 +217,7 @@ impl Checks {
                 }
                 _ => dispersion::test(fit),
             };
-            let size: u64 =
-                sample.event_count().saturating_add(sample.timeline().edges.len() as u64);
-            let resamples: usize =
-                self.resamples.unwrap_or(if size <= SMALL { USUAL_RESAMPLES } else { 0 });
+            let resamples: usize = self.resamples_for(sample);
             let on_ages =
                 |fit: &NhppFit| (shape::test(fit, resamples, self.seed), serial::test(fit));
             let (shape, serial): (Tested, Tested) = match &fit.options.periods {

@@ -1,5 +1,6 @@
 //! The tests' options, and what they found in plain words.
 
+use wobs_data::Sample;
 use wobs_io::Column;
 use wobs_nhpp::{Check, CheckKind, Checks, Outcome, Untestable};
 
@@ -21,9 +22,11 @@ pub struct CheckArgs {
 }
 
 impl CheckArgs {
-    pub fn checks(&self) -> Checks {
+    pub fn checks(&self, whole: &Sample) -> Checks {
         let checks: Checks = Checks::new().seed(self.seed.seed);
-        self.bootstrap.map_or(checks, |resamples| checks.resamples(resamples as usize))
+        self.bootstrap
+            .map_or(checks, |resamples| checks.resamples(resamples as usize))
+            .sized_for(whole)
     }
 
     pub fn record(&self, report: &mut Report) {

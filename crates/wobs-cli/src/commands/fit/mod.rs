@@ -114,6 +114,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let (mut rows, mut summaries): (Vec<Row>, Vec<Summary>) = (Vec::new(), Vec::new());
     let mut failures: Vec<NhppError> = Vec::new();
     let (mut fits, mut tests): (Fits, Tests) = Default::default();
+    let (checks, periods) = (args.checks.checks(&data.sample), args.process.periods()?);
     for (group, sample) in &groups {
         let label: String = label(group);
         let fit: Option<NhppFit> = (estimator.fit_model(sample))
@@ -133,7 +134,6 @@ pub fn run(args: Args) -> Result<(), Failure> {
                 rows.push(Row { group: group.clone(), parameter, limits });
             }
         }
-        let (checks, periods) = (args.checks.checks(), args.process.periods()?);
         let (trend, model) = rayon::join(
             || checks.trend(sample, periods.as_ref()),
             || fit.as_ref().map(|fit| checks.model(fit)).unwrap_or_default(),

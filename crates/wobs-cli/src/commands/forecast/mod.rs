@@ -5,7 +5,9 @@ use std::collections::HashSet;
 
 use wobs_data::{FittedMcf, Sample, Unit};
 use wobs_io::{Column, Dataset, ReadOptions, Table};
-use wobs_nhpp::{Forecast, Forecaster, Model, Nhpp, NhppError, NhppFit, Prediction, UnitForecast};
+use wobs_nhpp::{
+    Checks, Forecast, Forecaster, Model, Nhpp, NhppError, NhppFit, Prediction, UnitForecast,
+};
 
 use super::fit::checks::{CheckArgs, Tests};
 use super::fit::process::ProcessArgs;
@@ -86,6 +88,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return Err(failure.clone().into());
     }
     let (mut forecasts, mut tests): (Vec<Forecast<'_>>, Tests) = Default::default();
+    let tester: Checks = args.checks.checks(&data.sample);
     let mut totals: Vec<Option<Prediction>> = Vec::new();
     let mut units: Vec<(&Option<String>, Unit<'_>, Option<UnitForecast>)> = Vec::new();
     for ((group, sample), fit) in groups.iter().zip(&fits) {
@@ -103,8 +106,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         };
         let forecaster: Forecaster = (Forecaster::new(args.horizon).level(args.level.level))
             .dead(sample.units().map(is_dead).collect());
-        let (forecast, checks) =
-            rayon::join(|| forecaster.forecast(fit), || args.checks.checks().model(fit));
+        let (forecast, checks) = rayon::join(|| forecaster.forecast(fit), || tester.model(fit));
         let forecast: Forecast<'_> = forecast?;
         if fit.frailty_variance() == Some(0.0) {
             report.line(format!("{label}{NO_FRAILTY}"));
