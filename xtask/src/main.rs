@@ -1,6 +1,7 @@
 //! `cargo xtask`: the published studies, benchmarks beside peers, and chores.
 
 mod calibration;
+mod causes;
 mod ch2;
 mod ch3;
 mod ch4;
@@ -21,6 +22,7 @@ enum Task {
     ReproduceCh2(ch2::Args),
     ReproduceCh3(ch3::Args),
     ReproduceCh4(ch4::Args),
+    ReproduceCauses(causes::Args),
     ReproduceTruncated(truncated::Args),
     ReproduceDynamic(dynamic::Args),
     Calibration(calibration::Args),
@@ -34,6 +36,7 @@ impl Task {
             Task::ReproduceCh2(args) => ch2::run(args),
             Task::ReproduceCh3(args) => ch3::run(args),
             Task::ReproduceCh4(args) => ch4::run(args),
+            Task::ReproduceCauses(args) => causes::run(args),
             Task::ReproduceTruncated(args) => truncated::run(args),
             Task::ReproduceDynamic(args) => dynamic::run(args),
             Task::Calibration(args) => calibration::run(args),

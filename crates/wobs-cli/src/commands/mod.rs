@@ -1,6 +1,8 @@
 //! The subcommands. Each has its arguments, with their help, and a `run`.
 
+mod causes;
 mod check;
+mod compare;
 mod coverage;
 mod fit;
 mod mcf;
@@ -14,6 +16,8 @@ use crate::failure::Failure;
 pub enum Command {
     Check(check::Args),
     Mcf(mcf::Args),
+    Compare(compare::Args),
+    Causes(causes::Args),
     Fit(fit::Args),
     Truncated(truncated::Args),
     Regress(regress::Args),
@@ -26,6 +30,8 @@ impl Command {
         match self {
             Command::Check(args) => check::run(args),
             Command::Mcf(args) => mcf::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Causes(args) => causes::run(args),
             Command::Fit(args) => fit::run(args),
             Command::Truncated(args) => truncated::run(args),
             Command::Regress(args) => regress::run(args),

@@ -1,7 +1,9 @@
 //! The `wobs` command, run as a user runs it.
 
 mod awkward;
+mod causes;
 mod check;
+mod compare;
 mod coverage;
 mod fit;
 mod frame;
