@@ -44,20 +44,9 @@ impl Band {
 
 impl IntervalProcedure for Band {
     fn intervals(&self, evidence: &Evidence<'_>) -> Result<Vec<Option<Interval>>, IntervalError> {
-        let tail: f64 = normal_tail(critical_value(evidence));
-        let student = StudentCritical::new(tail);
-        let (units, has_refunds) = (evidence.sample.unit_count(), has_refunds(evidence.sample));
-        let limits = |estimate: &Option<Estimate>| {
-            let estimate: &Estimate = estimate.as_ref()?;
-            before_any_event(estimate, tail).or_else(|| {
-                let critical: f64 = student.at(freedom(estimate, units)?);
-                match may_not_be_positive(estimate.mcf, critical * estimate.se()?, has_refunds) {
-                    true => symmetric(estimate, critical),
-                    false => skewed(estimate, critical),
-                }
-            })
-        };
-        Ok(evidence.estimates.iter().map(limits).collect())
+        let grid: Vec<Point> = grid(evidence);
+        let critical: f64 = critical_value(evidence, &grid, correlations(evidence, &grid));
+        Ok(limits(evidence, critical))
     }
 
     fn name(&self) -> &str {
@@ -67,6 +56,53 @@ impl IntervalProcedure for Band {
     fn is_monotone(&self) -> bool {
         true
     }
+}
+
+/// The limits that lie `critical` standard normal deviations out.
+fn limits(evidence: &Evidence<'_>, critical: f64) -> Vec<Option<Interval>> {
+    let tail: f64 = normal_tail(critical);
+    let student = StudentCritical::new(tail);
+    let (units, has_refunds) = (evidence.sample.unit_count(), has_refunds(evidence.sample));
+    let limits = |estimate: &Option<Estimate>| {
+        let estimate: &Estimate = estimate.as_ref()?;
+        before_any_event(estimate, tail).or_else(|| {
+            let critical: f64 = student.at(freedom(estimate, units)?);
+            match may_not_be_positive(estimate.mcf, critical * estimate.se()?, has_refunds) {
+                true => symmetric(estimate, critical),
+                false => skewed(estimate, critical),
+            }
+        })
+    };
+    evidence.estimates.iter().map(limits).collect()
+}
+
+/// Each of two independent curves' limits, at the critical value of the largest standardised error
+/// of their difference. The covariances of the two add.
+pub(crate) fn for_difference(pair: &[Evidence<'_>; 2]) -> [Vec<Option<Interval>>; 2] {
+    let horizon: f64 = pair[0].sample.horizon().min(pair[1].sample.horizon());
+    let mut events: Vec<f64> = pair.map(|own| own.sample.event_ages()).concat();
+    events.retain(|&age| age <= horizon);
+    events.sort_by(f64::total_cmp);
+    events.dedup();
+    let mut grids: [Vec<Point>; 2] = pair.map(|own| points(&own, &events, horizon));
+    let add = |(a, b): (&Point, &Point)| Point { variance: a.variance + b.variance, ..*a };
+    let mut sum: Vec<Point> = grids[0].iter().zip(&grids[1]).map(add).collect();
+    let blank: usize = sum.iter().rposition(|point| point.variance <= 0.0).map_or(0, |i| i + 1);
+    for grid in grids.iter_mut().chain([&mut sum]) {
+        grid.drain(..blank);
+    }
+    let mut rows: Vec<Vec<f64>> = (1..=sum.len()).map(|length| vec![0.0; length]).collect();
+    for (own, grid) in pair.iter().zip(&grids) {
+        let share = |i: usize| (grid[i].variance / sum[i].variance).sqrt();
+        for (i, row) in correlations(own, grid).iter().enumerate() {
+            // Before its first event a curve has no error, and no correlations.
+            for (j, correlation) in row.iter().enumerate().filter(|(_, value)| value.is_finite()) {
+                rows[i][j] += correlation * share(i) * share(j);
+            }
+        }
+    }
+    let critical: f64 = critical_value(&pair[0], &sum, rows);
+    pair.map(|own| limits(&own, critical))
 }
 
 /// Far in the tail the log scale puts the lower limit of a small count too high, so that one comes
@@ -87,7 +123,14 @@ struct Point {
 
 fn grid(evidence: &Evidence<'_>) -> Vec<Point> {
     let sample: &Sample = evidence.sample;
-    let count: usize = sample.event_ages().len();
+    let mut grid: Vec<Point> = points(evidence, sample.event_ages(), sample.horizon());
+    grid.retain(|point| point.variance > 0.0);
+    grid
+}
+
+/// Points among the given ages of events. A variance that cannot be estimated is 0 here.
+fn points(evidence: &Evidence<'_>, events: &[f64], horizon: f64) -> Vec<Point> {
+    let count: usize = events.len();
     let steps = (0..=GRID_STEPS).map(|step| step as f64 / GRID_STEPS as f64);
     let mut positions: Vec<usize> = steps
         .flat_map(|share| [(count as f64).powf(share) - 1.0, count as f64 * share])
@@ -95,13 +138,14 @@ fn grid(evidence: &Evidence<'_>) -> Vec<Point> {
         .collect();
     positions.sort_unstable();
     positions.dedup();
-    let age_at =
-        |&position: &usize| *sample.event_ages().get(position).unwrap_or(&sample.horizon());
+    let age_at = |&position: &usize| *events.get(position).unwrap_or(&horizon);
     let ages: Vec<f64> = positions.iter().map(age_at).collect();
-    let point = |((estimate, &age), position): ((Option<Estimate>, &f64), usize)| {
-        Some(Point { age, position, variance: estimate?.variance.filter(|&v| v > 0.0)? })
+    let point = |((estimate, &age), position): ((Option<Estimate>, &f64), usize)| Point {
+        age,
+        position,
+        variance: estimate.and_then(|own| own.variance).unwrap_or(0.0),
     };
-    evidence.fit.at(&ages).into_iter().zip(&ages).zip(positions).filter_map(point).collect()
+    evidence.fit.at(&ages).into_iter().zip(&ages).zip(positions).map(point).collect()
 }
 
 /// The lower triangle of the errors' correlations. Variance that the influence does not explain, as
@@ -145,9 +189,7 @@ fn factor(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     rows
 }
 
-fn critical_value(evidence: &Evidence<'_>) -> f64 {
-    let grid: Vec<Point> = grid(evidence);
-    let correlations: Vec<Vec<f64>> = correlations(evidence, &grid);
+fn critical_value(evidence: &Evidence<'_>, grid: &[Point], correlations: Vec<Vec<f64>>) -> f64 {
     // The events between two points of the grid would push the maximum a little further.
     let overshoot = |i: usize| match i {
         0 => 0.0,

@@ -28,6 +28,7 @@
 mod band;
 mod bootstrap;
 mod confidence;
+mod difference;
 mod draw;
 mod error;
 mod influence;
@@ -38,6 +39,7 @@ mod procedure;
 
 pub use band::Band;
 pub use confidence::{Comparison, Confidence, Curve, Outcome};
+pub use difference::Difference;
 pub use error::IntervalError;
 pub use method::Method;
 pub use procedure::{Evidence, Interval, IntervalProcedure, Resampling};

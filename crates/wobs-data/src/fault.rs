@@ -145,6 +145,24 @@ pub enum SampleError {
     /// There are more units, windows or events than can be indexed.
     #[error("the data hold {0} units, windows or events; the limit is 2,000,000,000")]
     TooLarge(usize),
+    /// The age of a death is negative or not finite.
+    #[error("unit {unit} cannot have died at {death}")]
+    BadDeath {
+        /// The unit's name.
+        unit: String,
+        /// The value given.
+        death: f64,
+    },
+    /// A unit has an event after its death.
+    #[error("unit {unit} has an event at {event}, after its death at {death}")]
+    EventAfterDeath {
+        /// The unit's name.
+        unit: String,
+        /// The age of its last event.
+        event: f64,
+        /// The age of its death.
+        death: f64,
+    },
 }
 
 fn list(groups: &[FaultGroup]) -> String {

@@ -81,6 +81,8 @@ pub(crate) struct Columns {
     pub(crate) windows: Vec<Window>,
     pub(crate) event_ends: Vec<u32>,
     pub(crate) events: Vec<Event>,
+    /// Each row's age at death, infinite if it has none; empty if deaths were never given.
+    pub(crate) deaths: Vec<f64>,
     pub(crate) edges: Edges,
     pub(crate) has_costs: bool,
     pub(crate) origin: f64,
@@ -102,9 +104,14 @@ impl Columns {
     }
 
     fn copy_unit(&mut self, unit: Unit<'_>, copies: f64) {
+        self.events.extend_from_slice(unit.events());
+        self.copy_all_but_events(unit, copies);
+    }
+
+    fn copy_all_but_events(&mut self, unit: Unit<'_>, copies: f64) {
         self.names.push(unit.columns.names.get(unit.index));
         self.windows.extend_from_slice(unit.windows());
-        self.events.extend_from_slice(unit.events());
+        self.deaths.extend(unit.columns.deaths.get(unit.index));
         self.finish_unit(copies);
     }
 
@@ -145,6 +152,11 @@ impl<'a> Unit<'a> {
     /// Its events in order of age.
     pub fn events(&self) -> &'a [Event] {
         &self.columns.events[part(&self.columns.event_ends, self.index)]
+    }
+
+    /// The age at which it died, if [`Sample::with_deaths`] gave one.
+    pub fn death(&self) -> Option<f64> {
+        self.columns.deaths.get(self.index).copied().filter(|age| age.is_finite())
     }
 }
 
@@ -242,6 +254,8 @@ impl Sample {
         let mut cut = Columns { origin, horizon, ..self.0.columns.with_same_settings() };
         cut.names = self.0.columns.names.clone();
         cut.warnings = self.warnings().to_vec();
+        let seen = |&age: &f64| if is_after(age, horizon) { f64::INFINITY } else { age };
+        cut.deaths = self.0.columns.deaths.iter().map(seen).collect();
         let is_kept =
             |age: f64| (from.is_none() || is_after(age, origin)) && !is_after(age, horizon);
         for unit in self.units() {
@@ -289,6 +303,62 @@ impl Sample {
             (label.clone(), Sample::new(Columns { horizon: group.last_watched(), ..group }))
         };
         Ok(groups.into_iter().map(finish).collect())
+    }
+
+    /// The sample in which row `u` died, or was scrapped, at `ages[u]`. A death closes its unit's
+    /// window, and later windows are left out. The horizon stays.
+    ///
+    /// # Errors
+    /// Unless there is one value for each row, each is an age, and no event comes after a death.
+    pub fn with_deaths(&self, ages: &[Option<f64>]) -> Result<Sample, SampleError> {
+        self.expect_one_per_row(ages.len())?;
+        let mut mortal: Columns = self.0.columns.with_same_settings();
+        mortal.names = self.0.columns.names.clone();
+        mortal.warnings = self.warnings().to_vec();
+        for (unit, &age) in self.units().zip(ages) {
+            let death: f64 = age.unwrap_or(f64::INFINITY);
+            if age.is_some() && !(death >= 0.0 && death.is_finite()) {
+                return Err(SampleError::BadDeath { unit: unit.name().into(), death });
+            }
+            let last_event: Option<f64> = unit.events().last().map(|event| event.age);
+            if let Some(event) = last_event.filter(|&event| is_after(event, death)) {
+                return Err(SampleError::EventAfterDeath {
+                    unit: unit.name().into(),
+                    event,
+                    death,
+                });
+            }
+            // An event within the tolerance of the death must stay inside its window.
+            let end: f64 = last_event.map_or(death, |event| event.max(death));
+            let is_lived = |window: &&Window| {
+                is_after(end, window.start) || last_event.is_some_and(|event| event >= window.start)
+            };
+            let lived = unit.windows().iter().filter(is_lived);
+            mortal.windows.extend(lived.map(|w| Window::new(w.start, w.end.min(end))));
+            mortal.events.extend_from_slice(unit.events());
+            mortal.deaths.push(if is_after(death, self.horizon()) { f64::INFINITY } else { death });
+            mortal.finish_unit(unit.copies() as f64);
+        }
+        Ok(Sample::new(mortal))
+    }
+
+    /// The given rows, each with the given copies and only the given ones of its own events.
+    #[doc(hidden)]
+    pub fn excerpt<'a, E: IntoIterator<Item = Event>>(
+        &'a self,
+        rows: impl Iterator<Item = (Unit<'a>, f64, E)>,
+    ) -> Sample {
+        let mut excerpt: Columns = self.0.columns.with_same_settings();
+        for (unit, copies, events) in rows {
+            excerpt.events.extend(events);
+            excerpt.copy_all_but_events(unit, copies);
+        }
+        Sample::new(excerpt)
+    }
+
+    #[doc(hidden)]
+    pub fn unit(&self, index: usize) -> Unit<'_> {
+        Unit { columns: &self.0.columns, index }
     }
 
     fn expect_one_per_row(&self, given: usize) -> Result<(), SampleError> {

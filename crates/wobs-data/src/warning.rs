@@ -37,6 +37,18 @@ pub enum Warning {
         /// The piece.
         piece: Window,
     },
+    /// Some units died while they were not watched, which says nothing of the rate of death.
+    DeathsUnwatched {
+        /// How many.
+        count: u64,
+        /// The first unit concerned.
+        unit: String,
+    },
+    /// All the units at risk at one age died, so later events of other units add nothing.
+    NoSurvivors {
+        /// That age.
+        age: f64,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -61,6 +73,16 @@ impl fmt::Display for Warning {
                 "no event falls in ({}, {}]: its rate is 0, and standard errors leave out the \
                  uncertainty of that",
                 piece.start, piece.end
+            ),
+            Warning::DeathsUnwatched { count, unit } => write!(
+                out,
+                "{count} death(s) fall outside their units' windows, the first in unit {unit}; \
+                 survival is estimated from the deaths inside windows alone"
+            ),
+            Warning::NoSurvivors { age } => write!(
+                out,
+                "every unit watched at {age} died then, so the estimated survival is 0 and the \
+                 later events of other units add nothing; start after it, or end before it"
             ),
         }
     }

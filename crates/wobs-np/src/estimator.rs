@@ -55,10 +55,14 @@ impl FittedMcf for Fitted {
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        let sample: &Sample = &self.0.sample;
-        let sets = sample.risk_sets();
-        let share: f64 = sets.time_by_size().none / (sample.horizon() - sample.origin());
-        let first = sets.unwatched().first();
-        first.map(|&first| Warning::BiasedByUnwatched { first, share }).into_iter().collect()
+        unwatched(&self.0.sample).into_iter().collect()
     }
+}
+
+/// The warning of an estimator that adds nothing where nobody was watched, if there are such ages.
+pub(crate) fn unwatched(sample: &Sample) -> Option<Warning> {
+    let sets = sample.risk_sets();
+    let share: f64 = sets.time_by_size().none / (sample.horizon() - sample.origin());
+    let first = sets.unwatched().first();
+    first.map(|&first| Warning::BiasedByUnwatched { first, share })
 }

@@ -1,5 +1,6 @@
 //! The nonparametric mean cumulative function (MCF) of recurrent events that were observed in
-//! windows (Nelson 1988; Lawless and Nadeau 1995; Zuo 2010, §2.3).
+//! windows (Nelson 1988; Lawless and Nadeau 1995; Zuo 2010, §2.3). [`GroupTest`] compares groups of
+//! units, and [`GhoshLin`] allows for deaths.
 //!
 //! # How many repairs per truck by 600 hours?
 //!
@@ -24,6 +25,13 @@
 pub mod engine;
 mod error;
 mod estimator;
+mod groups;
+#[doc(hidden)]
+pub mod permutation;
+mod terminal;
 
-pub use error::NonparametricError;
+pub use error::{GroupError, NonparametricError};
 pub use estimator::Nonparametric;
+pub use groups::{GroupTest, GroupVerdict};
+pub use permutation::Reference;
+pub use terminal::GhoshLin;

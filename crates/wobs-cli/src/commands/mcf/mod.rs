@@ -3,12 +3,14 @@
 mod advice;
 mod caveats;
 pub mod choices;
+pub mod curves;
 pub mod rows;
 
 use wobs_ci::{Curve, IntervalError};
 use wobs_data::{Estimate, McfEstimator, Sample};
 
-use self::choices::{EstimatorArgs, IntervalArgs, Kind};
+use self::choices::Kind;
+use self::curves::CurveArgs;
 use self::rows::Rows;
 use crate::failure::Failure;
 use crate::input::{Input, groups};
@@ -23,9 +25,7 @@ pub struct Args {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    estimator: EstimatorArgs,
-    #[command(flatten)]
-    interval: IntervalArgs,
+    curves: CurveArgs,
     #[command(flatten)]
     at: At,
     #[command(flatten)]
@@ -37,31 +37,30 @@ Examples:
   wobs mcf fleet.csv
   wobs mcf fleet.csv --at 10000,20000 --format csv
   wobs mcf fleet.csv --estimator nhpp-hybrid --ci bootstrap-t --bootstrap 5000
+  wobs mcf patients.csv --terminal death
   wobs mcf claims.csv --cost --by plant --band -o curves.parquet";
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    args.estimator.check(&args.interval)?;
-    let (data, mut report) = args.input.read()?;
+    let (data, mut report) = args.curves.read(&args.input, args.input.options())?;
     let groups: Vec<(Option<String>, Sample)> = groups(&data)?;
-    let kind: Kind = args.estimator.kind(groups.iter().map(|(_, sample)| sample));
-    let estimator: Box<dyn McfEstimator> = args.estimator.estimator(kind)?;
+    let kind: Kind = args.curves.kind(groups.iter().map(|(_, sample)| sample));
+    let estimator: Box<dyn McfEstimator> = args.curves.estimator(kind)?;
 
     report.line(title(&data.sample, &data.time_name));
-    args.estimator.describe(kind, &mut report);
-    args.interval.describe(args.estimator.variance(), &mut report);
+    args.curves.describe(kind, &data.sample, &mut report);
     let mut rows = Rows::default();
     let mut failures: Vec<IntervalError> = Vec::new();
     for (group, sample) in &groups {
         let ages: Vec<f64> = args.at.at.clone().unwrap_or_else(|| rows::usual_ages(sample, kind));
         let label: String = group.as_ref().map_or(String::new(), |name| format!("group {name}: "));
         let (curve, at_risk) = rayon::join(
-            || args.interval.curve(sample, estimator.as_ref(), &ages),
+            || args.curves.interval.curve(sample, estimator.as_ref(), &ages),
             || sample.at_risk(&ages),
         );
         let curve: Option<Curve> = match curve {
             Ok(curve) => {
                 let mut notes: Vec<String> = rows::caveats(sample, &ages, &curve);
-                notes.extend(advice::on(sample, kind, args.estimator.variance(), &args.interval));
+                notes.extend(args.curves.advice(sample, kind));
                 report.warn_all(notes.iter().map(|note| format!("{label}{note}")));
                 show_filled(&ages, &curve, &label, &mut report);
                 Some(curve)

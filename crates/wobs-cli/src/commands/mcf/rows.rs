@@ -62,11 +62,16 @@ impl Rows {
     }
 
     /// The table, with the labels first under the given name.
-    pub fn table(self, label: Option<&str>) -> Table {
+    pub fn table(mut self, label: Option<&str>) -> Table {
         let mut table = Table::new();
         if let Some(name) = label {
-            table = table.with(name, self.labels);
+            table = table.with(name, std::mem::take(&mut self.labels));
         }
+        self.after(table)
+    }
+
+    /// The table, to the right of the columns that `table` has.
+    pub fn after(self, table: Table) -> Table {
         let at_risk: Column = match self.at_risk.iter().all(|units| units.fract() == 0.0) {
             true => self.at_risk.iter().map(|&units| units as u64).collect(),
             false => self.at_risk.into(),
