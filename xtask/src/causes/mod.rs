@@ -1,6 +1,7 @@
-//! `cargo xtask reproduce-causes`: Tables 1 to 4 of Sankaran and Hari, and the size of the tests of
-//! causes and of groups.
+//! `cargo xtask reproduce-causes`: Tables 1 to 4 of Sankaran and Hari, the size of the tests of
+//! causes and of groups, and the coverage of the curve that allows for deaths.
 
+mod deaths;
 mod design;
 mod printed;
 mod size;
@@ -44,14 +45,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let covariance: String =
         bootstrap.map_or("the units' influence".into(), |count| format!("{count} resamples"));
     let page: String = format!(
-        "# Causes and groups: simulations\n\n\
+        "# Causes, groups and deaths: simulations\n\n\
          Written by `cargo xtask reproduce-causes`: {datasets} data sets a cell from seed {seed}, \
          {permutations} permutations for each `p_value`, and the covariance of `p_value_chi2` from \
          {covariance}. Units are watched up to age 2, in windows of 0.08 to 0.4 that are 0.08 to 0.24 \
          apart (Sankaran and Hari, §4). A rate of 5% has a standard error of {:.2} points. A data set \
-         that cannot be tested counts as not rejected.\n\n{}{}",
+         that cannot be tested counts as not rejected.\n\n{}{}{}",
         100.0 * (0.05 * 0.95 / datasets as f64).sqrt(),
         size::sections(settings)?,
+        deaths::section(settings)?,
         tables::sections(settings)?,
     );
     study::save(&folder, "causes.md", &page)

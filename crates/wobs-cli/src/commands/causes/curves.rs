@@ -36,6 +36,7 @@ struct Fitted {
 struct Standing {
     group: Option<String>,
     cause: String,
+    age: f64,
     events: u64,
     estimate: Option<Estimate>,
     limits: Option<Interval>,
@@ -124,6 +125,7 @@ impl<'a> Curves<'a> {
                 standings.push(Standing {
                     group: group.map(String::from),
                     cause: cause.name().unwrap_or(NO_CAUSE).into(),
+                    age,
                     events: fit.events,
                     estimate: ranked.and_then(|(curve, place)| curve.estimates[place]),
                     limits: ranked.and_then(|(curve, place)| curve.intervals[place]),
@@ -167,7 +169,9 @@ impl<'a> Curves<'a> {
             ranked = ranked.with("group", groups.collect::<Column>());
         }
         let rows: Table = self.rows.after(rows.with("cause", each_row(|own| Some(&own.cause))));
-        report.stored("rows", rows).stored("causes", ranking_table(&self.ranked, ranked));
+        let ages: Column = self.ranked.iter().map(|own| own.age).collect();
+        let ranked: Table = ranking_table(&self.ranked, ranked).with("time", ages);
+        report.stored("rows", rows).stored("causes", ranked);
         report.line("").line("--format csv or json gives the curves.");
         Ok(())
     }
