@@ -14,11 +14,16 @@ use crate::study::{Bounds, VERDICTS, markdown, verdict};
 const LEVEL: f64 = 0.05;
 /// The rates of rejection, in percent, that count as holding the level.
 const ALLOWED: Bounds = (3.0, 6.5);
-const FRAILTIES: [f64; 2] = [0.0, 1.0];
+/// With this many units, and no frailty, the tests read their p-values from the χ² law.
+const MANY: u64 = 1500;
 /// A band takes a hundred times as long as a test, so it gets one data set in this many.
 const BAND_THINNING: u64 = 5;
 
 type Cases = Vec<(String, f64)>;
+
+fn frailties(units: u64) -> &'static [f64] {
+    if units == MANY { &[0.0] } else { &[0.0, 1.0] }
+}
 
 pub fn sections(settings: Settings) -> Result<String> {
     let rate: Rate = weibull(0.2, 2.2)?;
@@ -39,10 +44,9 @@ pub fn sections(settings: Settings) -> Result<String> {
 
 fn of_causes(settings: Settings, rate: &Rate) -> Result<(String, Cases)> {
     let (mut rows, mut cases): (Vec<Vec<String>>, Cases) = Default::default();
-    for (units, count) in
-        [20, 50].into_iter().flat_map(|units| [2, 3, 5, 7].map(|count| (units, count)))
-    {
-        for frailty in FRAILTIES {
+    let few = [20, 50].into_iter().flat_map(|units| [2, 3, 5, 7].map(|count| (units, count)));
+    for (units, count) in few.chain([(MANY, 3)]) {
+        for &frailty in frailties(units) {
             let fleet: Fleet = fleet(units, &vec![rate.clone(); count], frailty)?;
             let rates: Vec<f64> =
                 settings.means(&[0, units, count as u64, frailty.to_bits()], |seed| {
@@ -65,8 +69,8 @@ fn of_causes(settings: Settings, rate: &Rate) -> Result<(String, Cases)> {
 fn of_groups(settings: Settings, rate: &Rate) -> Result<(String, Cases)> {
     let (mut rows, mut cases): (Vec<Vec<String>>, Cases) = Default::default();
     let confidence = Confidence::new();
-    for (first, second) in [(10, 10), (50, 50), (10, 50)] {
-        for frailty in FRAILTIES {
+    for (first, second) in [(10, 10), (50, 50), (10, 50), (MANY, MANY)] {
+        for &frailty in frailties(first) {
             let fleet: Fleet = fleet(first + second, std::slice::from_ref(rate), frailty)?;
             let labels: Vec<bool> = (0..first + second).map(|unit| unit < first).collect();
             let cell: [u64; 4] = [1, first, second, frailty.to_bits()];

@@ -113,3 +113,22 @@ fn rejection_rows(cell: &Cell, printed: &Printed, size: usize) -> [Vec<String>; 
         row
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_has_the_errors_and_the_power_that_theory_gives() {
+        let settings = Settings { datasets: 400, seed: 1, permutations: 19, bootstrap: None };
+        let rates = [weibull(0.2, 2.0).unwrap(), weibull(1.0, 2.0).unwrap()];
+        let cell = measure(settings, &[], 50, &rates).unwrap();
+        // About 60% of the units are watched, so the variance at 1.9 is near θ·1.9²/30.
+        for (cause, theta) in [0.2, 1.0].into_iter().enumerate() {
+            let squared = cell.errors[(cause + 1) * AGES.len() * 2 - 1];
+            assert!((squared / (theta * 1.9 * 1.9 / 30.0) - 1.0).abs() < 0.25, "{squared}");
+        }
+        // Nineteen permutations reach the 5% level but never the 1% level.
+        assert!(cell.rejections.chunks(4).all(|own| own[1] == 0.0 && own[3] > 0.95));
+    }
+}
