@@ -1,6 +1,8 @@
 //! The subcommands. Each has its arguments, with their help, and a `run`.
 
+mod causes;
 mod check;
+mod compare;
 mod coverage;
 mod fit;
 mod forecast;
@@ -15,6 +17,8 @@ use crate::failure::Failure;
 pub enum Command {
     Check(check::Args),
     Mcf(mcf::Args),
+    Compare(compare::Args),
+    Causes(causes::Args),
     Fit(fit::Args),
     Forecast(forecast::Args),
     Truncated(truncated::Args),
@@ -28,6 +32,8 @@ impl Command {
         match self {
             Command::Check(args) => check::run(args),
             Command::Mcf(args) => mcf::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Causes(args) => causes::run(args),
             Command::Fit(args) => fit::run(args),
             Command::Forecast(args) => forecast::run(args),
             Command::Truncated(args) => truncated::run(args),
