@@ -111,3 +111,14 @@ fn what_cannot_be_done_is_refused_by_name() {
     wobs_on(TWO_UNITS, "mcf - --band --ci bca").fails(2, &["--band"]);
     wobs_on(TWO_UNITS, "mcf - --model piecewise").fails(2, &["--breaks"]);
 }
+
+#[test]
+fn inspections_are_periods_for_the_curve_too() {
+    let file = "id,start,stop,events\nA,0,1,1\nA,1,4,3\nA,4,8,9\nB,0,1,0\nB,1,4,2\nB,4,8,6\n";
+    let at_2 = |periods: &str| {
+        let arguments = format!("mcf - --estimator nhpp --at 2 --format json --periods {periods}");
+        wobs_on(file, &arguments).json()["rows"][0]["mcf"].clone()
+    };
+    assert_close(&at_2("rows"), at_2("1,4,8").as_f64().unwrap(), 1e-12);
+    assert_ne!(at_2("rows"), at_2("2"));
+}

@@ -30,7 +30,7 @@ impl CurveArgs {
     ) -> Result<(Dataset, Report), Failure> {
         self.check()?;
         options.terminal.clone_from(&self.terminal);
-        let (mut data, mut report) = input.read_with(&options)?;
+        let (mut data, mut report) = self.estimator.process.read(input, options)?;
         if let Some(ages) = &data.terminal_ages {
             data.sample = data.sample.with_deaths(ages)?;
             report.setting("terminal", &self.terminal);
