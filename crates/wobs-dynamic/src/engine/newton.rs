@@ -20,7 +20,7 @@ const FAR: f64 = 15.0;
 /// The first step moves no log rate by more than this. Later steps may also triple the distance.
 const FIRST_MOVE: f64 = 5.0;
 /// The rounding error of a log likelihood, as a share of its size.
-const NOISE: f64 = 1e-12;
+pub(super) const NOISE: f64 = 1e-12;
 /// A step must gain this share of what its slope promises (Armijo's rule).
 const LEAST_PROGRESS: f64 = 1e-2;
 const MAX_HALVINGS: usize = 40;

@@ -10,6 +10,7 @@ use wobs_math::linalg::dot;
 
 use super::frailty::Marginal;
 use super::newton::Evaluation;
+use super::newton::NOISE;
 use super::predictor::{Predictor, Stage};
 use super::sums::{symmetric, tabulate, tasks, total};
 use super::sweep::{Events, Sums, Sweep};
@@ -26,8 +27,6 @@ const MAX_SOLVER_STEPS: usize = 2000;
 const MAX_NEWTON_STEPS: usize = 100;
 /// One step shrinks a frailty to no less than this share.
 const LEAST_SHRINKAGE: f64 = 0.05;
-/// The rounding error of a log likelihood, as a share of its size.
-const NOISE: f64 = 1e-12;
 
 /// The parameters are the predictor's, then the logarithm of the frailty's variance.
 pub struct Semiparametric<'a> {

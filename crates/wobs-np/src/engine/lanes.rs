@@ -46,11 +46,6 @@ impl Lanes {
         (prepared.pairs.is_some() == has_pairs).then_some(Lanes(prepared))
     }
 
-    /// The number of slots up to each age of the plan.
-    pub fn through(&self) -> &[usize] {
-        &self.0.through
-    }
-
     /// The block's terms and estimates, found once.
     pub fn block<R: Real>(&self, plan: &ResamplePlan, block: &WeightBlock) -> Rc<Block<R>> {
         let Prepared { kind, through, pairs: list } = &*self.0;
