@@ -58,6 +58,7 @@ mod names;
 mod options;
 mod output;
 mod plain;
+mod remedy;
 mod table;
 mod values;
 
@@ -67,6 +68,7 @@ pub use dataset::{Dataset, Decision, ReadWarning, Stretches};
 pub use error::{Limit, Problem, ReadError};
 pub use labels::Labels;
 pub use options::{DateOrder, Decimal, Layout, ReadOptions, Source, TimeUnit, UnknownName};
+pub use remedy::{Action, Remedy, Setting};
 pub use table::{Cell, Column, Table};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
@@ -76,6 +78,7 @@ pub use wobs_data as data;
 pub mod engine {
     pub use crate::output::{Document, Format, WriteError, write_file};
     pub use crate::plain::PlainFile;
+    pub use crate::remedy::shell_word;
 }
 
 /// Reads recurrence data from a path or another [`Source`].
