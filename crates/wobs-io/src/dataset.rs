@@ -5,9 +5,9 @@ use std::fmt;
 use serde::Serialize;
 use wobs_data::Sample;
 
-use crate::labels::Labels;
-use crate::options::Layout;
-use crate::table::Table;
+use wobs_table::{Decision, Labels, ReadNotice, Table};
+
+use crate::layout::Layout;
 
 /// A validated sample, with all else that its file says.
 #[derive(Clone, Debug)]
@@ -63,16 +63,6 @@ pub struct Stretches {
     pub covariates: Table,
 }
 
-/// One thing that the reader settled, such as the encoding or which column holds the ages.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Decision {
-    /// What it is about.
-    pub topic: String,
-    /// What was settled, in words.
-    pub choice: String,
-}
-
 /// Something that the reader assumed or left out.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "kind", content = "message", rename_all = "snake_case")]
@@ -84,12 +74,10 @@ pub enum ReadWarning {
     Ignored(String),
 }
 
-impl ReadWarning {
-    /// The same warning, saying which file it is about.
-    pub(crate) fn about(mut self, file: &str) -> ReadWarning {
-        let (ReadWarning::Assumed(message) | ReadWarning::Ignored(message)) = &mut self;
-        message.insert_str(0, &format!("in {file}, "));
-        self
+impl From<&ReadNotice> for ReadWarning {
+    fn from(notice: &ReadNotice) -> ReadWarning {
+        let text = notice.to_string();
+        if notice.is_omission { ReadWarning::Ignored(text) } else { ReadWarning::Assumed(text) }
     }
 }
 
@@ -100,39 +88,32 @@ impl fmt::Display for ReadWarning {
     }
 }
 
-/// What the reader has to tell, gathered as it goes.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Notes {
-    pub(crate) decisions: Vec<Decision>,
-    pub(crate) warnings: Vec<ReadWarning>,
-    /// Options to suggest if the rows turn out to have faults.
+    pub(crate) table: wobs_table::engine::Notes,
     pub(crate) hints: Vec<String>,
-    /// Put before each topic, to tell the windows file from the main one.
-    pub(crate) prefix: &'static str,
 }
-
+impl std::ops::Deref for Notes {
+    type Target = wobs_table::engine::Notes;
+    fn deref(&self) -> &Self::Target {
+        &self.table
+    }
+}
+impl std::ops::DerefMut for Notes {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.table
+    }
+}
 impl Notes {
-    pub(crate) fn decide(&mut self, topic: &str, choice: impl Into<String>) {
-        let decision = Decision { topic: format!("{}{topic}", self.prefix), choice: choice.into() };
-        if !self.decisions.contains(&decision) {
-            self.decisions.push(decision);
-        }
-    }
-
     pub(crate) fn assume(&mut self, message: String) {
-        self.warn(ReadWarning::Assumed(message));
+        self.table.assume("assumed", message, []);
     }
-
     pub(crate) fn ignore(&mut self, message: String) {
-        self.warn(ReadWarning::Ignored(message));
+        self.table.ignore("ignored", message, []);
     }
-
-    fn warn(&mut self, warning: ReadWarning) {
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    pub(crate) fn warnings(&self) -> Vec<ReadWarning> {
+        self.notices.iter().map(ReadWarning::from).collect()
     }
-
     pub(crate) fn hint(&mut self, hint: &str) {
         if !self.hints.iter().any(|given| given == hint) {
             self.hints.push(hint.to_owned());

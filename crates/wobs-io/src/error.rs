@@ -1,8 +1,9 @@
 //! Why a file was not read.
 
-use std::fmt;
-
 use wobs_data::SampleError;
+use wobs_table::Limit;
+use wobs_table::engine::TableError;
+pub(crate) use wobs_table::engine::{list, quote};
 
 /// Why a file was not read, and which.
 #[derive(Debug, thiserror::Error)]
@@ -68,62 +69,33 @@ impl Problem {
         Problem::Unclear { cause: cause.into(), remedy: remedy.into() }
     }
 
-    pub(crate) fn damaged(format: &str, reason: impl fmt::Display) -> Problem {
-        Problem::Unreadable(format!("it cannot be read as {format}: {reason}"))
-    }
-
     pub(crate) fn in_file(self, file: &str) -> ReadError {
         ReadError { file: file.to_owned(), problem: self }
     }
 }
 
-pub(crate) const MAX_ROWS: usize = 100_000_000;
-pub(crate) const MAX_LINE: usize = 1 << 20;
-/// As many as a sheet of Excel has.
-pub(crate) const MAX_COLUMNS: usize = 16_384;
-pub(crate) const MAX_BYTES: u64 = 8 << 30;
-
-/// A bound on what is read, set well above real use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Limit {
-    /// 100 million rows.
-    #[error("it has more than 100,000,000 rows, which is the limit")]
-    Rows,
-    /// 1 MiB in the line that starts at this row.
-    #[error("row {0} is longer than 1 MiB, which is the limit on line length")]
-    LineLength(u32),
-    /// 16,384 columns.
-    #[error("it has more than 16,384 columns, which is the limit")]
-    Columns,
-    /// 8 GiB after decompression.
-    #[error("it holds more than 8 GiB, which is the limit on decompressed size")]
-    Size,
+impl From<TableError> for Problem {
+    fn from(error: TableError) -> Problem {
+        match error {
+            TableError::Io(error) => Problem::Io(error),
+            TableError::Unreadable(message) => Problem::Unreadable(message),
+            TableError::Empty => Problem::Empty,
+            TableError::TooLarge(limit) => Problem::TooLarge(limit),
+            TableError::NoSuchColumn { name, columns } => Problem::NoSuchColumn { name, columns },
+            TableError::SeveralSheets(_) => {
+                Problem::unclear(error.to_string(), "choose one with --sheet")
+            }
+            TableError::Unclear { cause, remedies } => {
+                let remedies: Vec<String> = remedies.iter().map(ToString::to_string).collect();
+                Problem::unclear(cause, remedies.join("; "))
+            }
+            TableError::BadOptions(message) => Problem::BadOptions(message),
+        }
+    }
 }
 
 impl From<Limit> for Problem {
     fn from(limit: Limit) -> Problem {
         Problem::TooLarge(limit)
-    }
-}
-
-/// A user's text as a message quotes it: in backticks, and cut if it is long.
-pub(crate) fn quote(text: &str) -> String {
-    const MAX_CHARS: usize = 40;
-    match text.char_indices().nth(MAX_CHARS) {
-        Some((cut, _)) => format!("`{}…`", &text[..cut]),
-        None => format!("`{text}`"),
-    }
-}
-
-/// The first few of some texts, quoted.
-pub(crate) fn list<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
-    const MAX_LISTED: usize = 12;
-    let mut texts = texts.into_iter();
-    let listed: Vec<String> =
-        texts.by_ref().take(MAX_LISTED).map(|text| quote(text.as_ref())).collect();
-    match texts.count() {
-        0 => listed.join(", "),
-        more => format!("{} and {more} more", listed.join(", ")),
     }
 }

@@ -49,36 +49,31 @@
 //! ```
 
 mod dataset;
-mod dictionary;
 mod error;
-mod grid;
-mod labels;
 mod layout;
 mod names;
 mod options;
 mod output;
 mod plain;
-mod remedy;
-mod table;
-mod values;
 
-/// The version of Arrow whose batches [`Source::arrow_60`] takes. A later one will be added beside it.
-pub use arrow_array as arrow_60;
-pub use dataset::{Dataset, Decision, ReadWarning, Stretches};
-pub use error::{Limit, Problem, ReadError};
-pub use labels::Labels;
-pub use options::{DateOrder, Decimal, Layout, ReadOptions, Source, TimeUnit, UnknownName};
-pub use remedy::{Action, Remedy, Setting};
-pub use table::{Cell, Column, Table};
+pub use dataset::{Dataset, ReadWarning, Stretches};
+pub use error::{Problem, ReadError};
+pub use layout::Layout;
+pub use options::ReadOptions;
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
+pub use wobs_table::arrow_60;
+pub use wobs_table::{
+    Action, Cell, Column, DateOrder, Decimal, Decision, Labels, Limit, ReadNotice, Remedy, Setting,
+    Source, Table, TimeUnit, UnknownName,
+};
 
 /// What the `wobs` command is built from. Not part of the public interface: it changes freely.
 #[doc(hidden)]
 pub mod engine {
     pub use crate::output::{Document, Format, WriteError, write_file};
     pub use crate::plain::PlainFile;
-    pub use crate::remedy::shell_word;
+    pub use wobs_table::engine::shell_word;
 }
 
 /// Reads recurrence data from a path or another [`Source`].

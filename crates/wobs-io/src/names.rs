@@ -1,6 +1,6 @@
 //! What columns are usually called.
 
-use crate::values::keyword;
+use wobs_table::engine::{keyword, words};
 
 /// What a column is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,24 +107,6 @@ impl Role {
         };
         tiers.iter().position(|&fits| fits).map(|tier| tier as u8)
     }
-}
-
-/// The words of a name such as `Age (days)`, `claim_date` or `StartDate`.
-pub(crate) fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut last: char = ' ';
-    for next in name.chars() {
-        if last.is_lowercase() && next.is_uppercase() {
-            spaced.push(' ');
-        }
-        spaced.push(next);
-        last = next;
-    }
-    spaced
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(keyword)
-        .collect()
 }
 
 /// How many roles some cell of a row is a name for.

@@ -1,154 +1,11 @@
 //! What a caller can say about a file.
 
-use std::fmt;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
-
-use arrow_array::RecordBatch;
 use wobs_data::Edges;
+use wobs_table::engine::OpenOptions;
+use wobs_table::{DateOrder, Decimal, Source, TimeUnit};
 
-/// Where data come from.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Source {
-    /// A file, or standard input if the path is `-`.
-    Path(PathBuf),
-    /// A file's contents.
-    Bytes(Vec<u8>),
-    /// What [`arrow_60`](Source::arrow_60) makes.
-    #[doc(hidden)]
-    #[non_exhaustive]
-    Batches(Vec<RecordBatch>),
-}
-
-impl Source {
-    /// Batches of Arrow 60 with one schema. Those of any other version can be passed as the
-    /// [`Bytes`](Source::Bytes) of an Arrow IPC file.
-    pub fn arrow_60(batches: Vec<RecordBatch>) -> Source {
-        Source::Batches(batches)
-    }
-
-    /// What messages call it.
-    pub(crate) fn name(&self) -> String {
-        match self {
-            Source::Path(path) if path.as_os_str() == "-" => "standard input".into(),
-            Source::Path(path) => path.display().to_string(),
-            Source::Bytes(_) | Source::Batches(_) => "the data".into(),
-        }
-    }
-}
-
-impl<P: AsRef<Path> + ?Sized> From<&P> for Source {
-    fn from(path: &P) -> Source {
-        Source::Path(path.as_ref().to_owned())
-    }
-}
-
-/// A word that is not one of an option's values.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{word}` is not one of {}", known.join(", "))]
-pub struct UnknownName {
-    word: String,
-    known: &'static [&'static str],
-}
-
-/// Defines an enum whose values have names on the command line.
-macro_rules! named {
-    ($(#[$doc:meta])* $enum:ident { $($(#[$each:meta])* $variant:ident = $name:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum $enum {
-            $($(#[$each])* $variant,)*
-        }
-
-        impl $enum {
-            /// The names of all values.
-            #[doc(hidden)]
-            pub const NAMES: &[&str] = &[$($name),*];
-
-            /// The name that the command line uses.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $($enum::$variant => $name,)*
-                }
-            }
-        }
-
-        impl fmt::Display for $enum {
-            fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-                out.write_str(self.name())
-            }
-        }
-
-        impl FromStr for $enum {
-            type Err = UnknownName;
-
-            fn from_str(word: &str) -> Result<$enum, UnknownName> {
-                match word {
-                    $($name => Ok($enum::$variant),)*
-                    _ => Err(UnknownName { word: word.into(), known: $enum::NAMES }),
-                }
-            }
-        }
-    };
-}
-
-named! {
-    /// What a row of a file stands for.
-    Layout {
-        /// An event, or the start or end of a window: unit, age, and a word or a code.
-        Log = "log",
-        /// A watched stretch and what happened at its end: unit, start, stop, event.
-        Intervals = "intervals",
-        /// An event, with the windows in a second file.
-        Tables = "tables",
-        /// The time since the unit's previous event, and what ended it. Never guessed.
-        Gaps = "gaps",
-    }
-}
-
-named! {
-    /// The unit of ages that are worked out from dates.
-    TimeUnit {
-        /// Seconds.
-        Seconds = "seconds",
-        /// Minutes.
-        Minutes = "minutes",
-        /// Hours.
-        Hours = "hours",
-        /// Days of 24 hours.
-        Days = "days",
-        /// Weeks.
-        Weeks = "weeks",
-        /// Twelfths of a year.
-        Months = "months",
-        /// Years of 365.25 days.
-        Years = "years",
-    }
-}
-
-named! {
-    /// The order of the parts of a date such as 01/02/03.
-    DateOrder {
-        /// Day, month, year.
-        DayFirst = "dmy",
-        /// Month, day, year.
-        MonthFirst = "mdy",
-        /// Year, month, day.
-        YearFirst = "ymd",
-    }
-}
-
-named! {
-    /// The mark before the decimals. The other mark then separates thousands.
-    Decimal {
-        /// 1,234.5
-        Point = "point",
-        /// 1.234,5
-        Comma = "comma",
-    }
-}
+use crate::layout::Layout;
+use crate::names::known_roles;
 
 /// How to read a file. Whatever is left unset is found from the file itself.
 ///
@@ -222,14 +79,24 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The options with which the windows file is opened.
-    pub(crate) fn for_windows(&self) -> ReadOptions {
-        ReadOptions {
-            sheet: self.windows_sheet.clone(),
+    /// The options with which the main file is opened.
+    pub(crate) fn for_main(&self) -> OpenOptions {
+        OpenOptions {
+            sheet: self.sheet.clone(),
+            sheet_option: "sheet",
             encoding: self.encoding.clone(),
             separator: self.separator,
             decimal: self.decimal,
-            ..ReadOptions::default()
+            known_names: known_roles,
+        }
+    }
+
+    /// The options with which the windows file is opened.
+    pub(crate) fn for_windows(&self) -> OpenOptions {
+        OpenOptions {
+            sheet: self.windows_sheet.clone(),
+            sheet_option: "windows_sheet",
+            ..self.for_main()
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::dataset::{Dataset, Notes, ReadWarning};
 use crate::error::{Problem, ReadError, quote};
-use crate::grid::{Grid, Loaded, Raw, Want};
-use crate::labels::Labels;
-use crate::options::{ReadOptions, Source};
-use crate::values::Numbers;
+use crate::{ReadOptions, Source};
+use wobs_table::Labels;
+use wobs_table::engine::Numbers;
+use wobs_table::engine::{Grid, Loaded, Raw, Want};
 
 /// A file that is open and whose header is known. Each column is parsed when it is asked for.
 pub struct PlainFile {
@@ -24,8 +24,8 @@ impl PlainFile {
         let source: Source = source.into();
         let name: String = source.name();
         let mut notes = Notes::default();
-        let grid =
-            Grid::open(source, options, &mut notes).map_err(|problem| problem.in_file(&name))?;
+        let grid = Grid::open(source, &options.for_main(), &mut notes)
+            .map_err(|error| Problem::from(error).in_file(&name))?;
         Ok(PlainFile { name, grid, notes })
     }
 
@@ -40,8 +40,8 @@ impl PlainFile {
     }
 
     /// What the reader has assumed or left out so far.
-    pub fn warnings(&self) -> &[ReadWarning] {
-        &self.notes.warnings
+    pub fn warnings(&self) -> Vec<ReadWarning> {
+        self.notes.warnings()
     }
 
     /// The number of each row of data, as an editor or a spreadsheet shows it.
@@ -60,7 +60,7 @@ impl PlainFile {
     /// If there is no such column, or a row does not match the header.
     pub fn text(&mut self, column: usize) -> Result<Labels, ReadError> {
         match self.load(column, Want::Text).map_err(|problem| problem.in_file(&self.name))? {
-            (_, Raw::Text(labels)) => Ok(labels),
+            (_, Raw::Text(labels)) => Ok(labels.into()),
             _ => Ok(Labels::default()),
         }
     }

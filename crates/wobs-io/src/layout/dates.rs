@@ -3,12 +3,12 @@
 use wobs_data::FaultKind;
 
 use super::histories::Histories;
-use super::rows::{Ages, Rows, ages};
+use super::rows::{Ages, Rows};
 use crate::dataset::Notes;
 use crate::error::{Problem, quote};
-use crate::grid::{Grid, Raw};
-use crate::options::{DateOrder, Decimal, ReadOptions, TimeUnit};
-use crate::values::{DateText, Numbers, Orders, micros_in, parse_number};
+use crate::{DateOrder, Decimal, ReadOptions, TimeUnit};
+use wobs_table::engine::{DateText, Numbers, TimeKind, micros_in, parse_number, settle};
+use wobs_table::engine::{Grid, Raw};
 
 /// Reads the dates of all files in one order of day and month, and says whether there are any.
 pub(super) fn read_dates(
@@ -22,75 +22,15 @@ pub(super) fn read_dates(
             [time, start, stop, origin].into_iter().flatten().map(|own| (own, &numbers[..])),
         );
     }
-    let Some(dated) =
-        columns.iter().find(|(ages, _)| ages.is_dated).map(|(ages, _)| quote(&ages.name))
-    else {
-        if options.time_unit.is_some() {
-            notes.ignore("--time-unit has no effect: the ages are numbers, not dates".into());
-        }
-        if options.date_order.is_some() {
-            notes.ignore("--date-order has no effect: the ages are numbers, not dates".into());
-        }
-        return Ok(false);
-    };
-    let mut orders = Orders::default();
-    let mut parsed: Vec<Option<Vec<Option<DateText>>>> = Vec::new();
-    for (ages, rows) in &mut columns {
-        ages.turn_into_dates();
-        if !ages.is_dated {
-            let cause: String =
-                format!("{dated} holds dates but {} holds numbers", quote(&ages.name));
-            return Err(Problem::unclear(
-                cause,
-                "name columns of one kind with --time, --start, --stop or --origin",
-            ));
-        }
-        let text = ages.numbers.text.as_ref().filter(|_| ages.numbers.values.is_empty());
-        parsed.push(text.map(|text| {
-            let dates: Vec<Option<DateText>> = text.levels().map(DateText::parse).collect();
-            for (level, date) in
-                dates.iter().enumerate().filter_map(|(at, date)| Some((at, (*date)?)))
-            {
-                orders.add(&date, || {
-                    let at: usize =
-                        text.codes.iter().position(|&code| code as usize == level).unwrap_or(0);
-                    format!(
-                        "{} in row {} of {}",
-                        quote(text.levels.get(level)),
-                        rows[at],
-                        quote(&ages.name)
-                    )
-                });
-            }
-            dates
-        }));
+    let unit = options.time_unit.unwrap_or(TimeUnit::Days);
+    let kind = settle(&mut columns, options.date_order, unit, notes)?.kind;
+    if kind == TimeKind::Numbers && options.time_unit.is_some() {
+        notes.no_effect("time_unit", "the ages are numbers, not dates");
     }
-    let order: Option<DateOrder> = match options.date_order {
-        Some(order) => Some(order),
-        None => orders.best().map_err(|date| {
-            let cause: String =
-                format!("no date settles the order of day, month and year in {date}");
-            Problem::unclear(cause, "give --date-order dmy, mdy or ymd")
-        })?,
-    };
-    if let Some(order) = order {
-        notes.decide("date order", order.name());
+    if kind != TimeKind::Dates && options.date_order.is_some() {
+        notes.no_effect("date_order", "the ages are numbers, not dates");
     }
-    if parsed.iter().flatten().flatten().flatten().any(DateText::has_short_year) {
-        notes.assume(
-            "years of two digits are read as 1969 to 2068, and as last unless --date-order is ymd"
-                .into(),
-        );
-    }
-    let order: DateOrder = order.unwrap_or(DateOrder::DayFirst);
-    for ((ages, _), dates) in columns.into_iter().zip(parsed) {
-        let Some(dates) = dates else { continue };
-        let moment = |date: Option<DateText>| date?.moment(order);
-        let levels: Vec<f64> =
-            dates.into_iter().map(|date| moment(date).unwrap_or(f64::NAN)).collect();
-        ages.numbers = Numbers::from_levels(ages.numbers.text.take().unwrap_or_default(), &levels);
-    }
-    Ok(true)
+    Ok(kind == TimeKind::Dates)
 }
 
 /// The time from each cell of a column to `until`: two dates, or two numbers.
@@ -101,25 +41,13 @@ pub(crate) fn elapsed(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(Numbers, Vec<u32>), Problem> {
-    let mut since: Ages = ages(grid, column, &numbers, notes)?;
+    let since: Ages = grid.times(column, &numbers, notes)?;
     let date: Option<DateText> = DateText::parse(until);
-    if date.is_some() {
-        since.turn_into_dates();
-    }
     let name: String = quote(&since.name);
     let mut rows = [Rows { time: Some(since), numbers, ..Rows::default() }];
     let (end, scale, kind) = match read_dates(&mut rows, options, notes)? {
         true => {
-            // The column may leave open an order on which `until` depends.
-            let mut orders = Orders::default();
-            let cells = rows[0].when().numbers.text.iter().flat_map(|text| text.levels());
-            cells
-                .filter_map(DateText::parse)
-                .chain(date)
-                .for_each(|own| orders.add(&own, String::new));
-            let order: Option<DateOrder> = options
-                .date_order
-                .or(orders.best().ok().map(|own| own.unwrap_or(DateOrder::DayFirst)));
+            let order = options.date_order.or(Some(DateOrder::DayFirst));
             let scale: f64 = micros_in(options.time_unit.unwrap_or(TimeUnit::Days));
             (
                 date.zip(order).and_then(|(date, order)| date.moment(order)),

@@ -7,9 +7,9 @@ use super::meaning::{Meaning, Meanings, whole};
 use super::rows::{Ages, Rows};
 use super::stretches::Cut;
 use crate::error::quote;
-use crate::labels::{Labels, NONE};
 use crate::options::ReadOptions;
-use crate::values::Numbers;
+use wobs_table::engine::Numbers;
+use wobs_table::engine::{Coded, NONE};
 
 /// The units' histories as they are gathered.
 pub(super) struct Histories<'a> {
@@ -23,7 +23,7 @@ pub(super) struct Histories<'a> {
     /// The age at which each unit died, infinite if it did not. Empty if none did.
     pub(super) deaths: Vec<f64>,
     /// The cause of each row of the main file.
-    pub(super) causes: Option<Labels>,
+    pub(super) causes: Option<Coded>,
     /// Where rows cut their units' windows, if stretches are wanted.
     pub(super) cuts: Option<Vec<Cut>>,
     /// The first row whose cost belongs to no event, and how many there are.
@@ -96,7 +96,7 @@ impl<'a> Histories<'a> {
         if (0.0..f64::INFINITY).contains(&age) {
             return Some(age.abs());
         }
-        self.fault(FaultKind::BadAge, rows, at, || match ages.is_dated && age < 0.0 {
+        self.fault(FaultKind::BadAge, rows, at, || match ages.is_dated() && age < 0.0 {
             true => {
                 format!("{} comes before the unit's origin: an age of {age}", quote(&ages.name))
             }
@@ -241,7 +241,7 @@ impl<'a> Histories<'a> {
     }
 
     /// The one value that each unit's rows give in a column; some of them may be empty.
-    pub(super) fn groups(&mut self, name: &str, files: &[Rows]) -> Option<Labels> {
+    pub(super) fn groups(&mut self, name: &str, files: &[Rows]) -> Option<Coded> {
         let (own, labels) = files.iter().find_map(|rows| Some((rows, rows.by.as_ref()?)))?;
         let mut codes: Vec<u32> = vec![NONE; self.ids.len()];
         for (at, &code) in labels.codes.iter().enumerate().filter(|(_, code)| **code != NONE) {
@@ -264,6 +264,6 @@ impl<'a> Histories<'a> {
                 }
             }
         }
-        Some(Labels { levels: labels.levels.clone(), codes }.sorted())
+        Some(labels.with_codes(codes).sorted())
     }
 }

@@ -9,7 +9,7 @@ use wobs_data::engine::is_after;
 use super::histories::Histories;
 use super::meaning::{Meaning, Meanings};
 use super::rows::Rows;
-use crate::values::Numbers;
+use wobs_table::engine::Numbers;
 
 /// A row that opens or closes a window. They sort by unit and age, openings first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

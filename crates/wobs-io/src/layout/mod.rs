@@ -2,6 +2,7 @@
 
 mod dates;
 mod histories;
+mod kind;
 mod log;
 mod meaning;
 mod roles;
@@ -15,16 +16,17 @@ use wobs_data::{Edges, FaultKind, Sample, SampleError};
 
 pub(crate) use self::dates::elapsed;
 use self::histories::Histories;
+pub use self::kind::Layout;
 use self::meaning::{Interpreter, Meaning, Meanings};
 use self::rows::Rows;
 use self::survey::Survey;
 use crate::dataset::{Dataset, Notes};
-use crate::dictionary::Dictionary;
 use crate::error::{Problem, ReadError, list, quote};
-use crate::labels::{Labels, NONE, recode};
-use crate::options::{Layout, ReadOptions, TimeUnit};
 use crate::plain::PlainFile;
-use crate::values::{is_missing, keyword};
+use crate::{ReadOptions, TimeUnit};
+use wobs_table::engine::Dictionary;
+use wobs_table::engine::{Coded, NONE, recode};
+use wobs_table::engine::{is_missing, keyword};
 
 pub(crate) fn read(file: PlainFile, options: &ReadOptions) -> Result<Dataset, ReadError> {
     let PlainFile { name, grid, mut notes } = file;
@@ -53,8 +55,7 @@ fn assemble(
     }
     let mut histories = Histories::new(&names, options);
     files.iter().for_each(|rows| histories.check_shape(rows));
-    let groups: Option<Labels> =
-        options.by.as_ref().and_then(|name| histories.groups(name, &files));
+    let groups: Option<Coded> = options.by.as_ref().and_then(|name| histories.groups(name, &files));
 
     let time_unit: Option<TimeUnit> = is_dated.then(|| options.time_unit.unwrap_or(TimeUnit::Days));
     let time_name: String =
@@ -116,15 +117,15 @@ fn assemble(
     };
     Ok(Dataset {
         cost_name: sample.has_costs().then_some(survey.cost_name),
-        causes: causes.iter().flat_map(Labels::levels).map(String::from).collect(),
-        decisions: notes.decisions,
-        warnings: notes.warnings,
+        causes: causes.iter().flat_map(Coded::levels).map(String::from).collect(),
+        warnings: notes.warnings(),
+        decisions: notes.table.decisions,
         unit_name: survey.unit_name,
         other_columns: survey.other_columns,
         sample,
         layout,
         time_name,
-        groups,
+        groups: groups.map(Into::into),
         stretches,
     })
 }
@@ -197,9 +198,9 @@ fn gather(files: &[Rows], meanings: &Meanings, survey: &Survey, histories: &mut 
 
 /// The cause of each row that is an event: from the cause column, or else the event's word or code,
 /// whose spellings are made one.
-fn causes(rows: &Rows, meanings: &Meanings) -> Option<Labels> {
-    let mut labels: Labels = rows.cause.clone().or_else(|| {
-        let mut words: Labels = meanings.names_causes.then(|| rows.event.clone())?;
+fn causes(rows: &Rows, meanings: &Meanings) -> Option<Coded> {
+    let mut labels: Coded = rows.cause.clone().or_else(|| {
+        let mut words: Coded = meanings.names_causes.then(|| rows.event.clone())?;
         let (mut keys, mut firsts): (Dictionary, Vec<u32>) = Default::default();
         let first_spelling = |(level, text): (usize, &str)| {
             let key: String =
@@ -270,6 +271,6 @@ fn with_hints(error: SampleError, edges: Edges, survey: &Survey, notes: &mut Not
     }
     // A wrong guess is the likeliest cause of faults, and warnings are not shown with an error.
     let mut hints: Vec<String> = std::mem::take(&mut notes.hints);
-    hints.extend(notes.warnings.iter().map(ToString::to_string));
+    hints.extend(notes.notices.iter().map(ToString::to_string));
     Problem::Data { error, hints }
 }

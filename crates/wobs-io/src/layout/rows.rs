@@ -3,31 +3,12 @@
 use super::roles::Roles;
 use crate::dataset::Notes;
 use crate::error::{Problem, quote};
-use crate::grid::{Grid, Loaded, Raw, Want};
-use crate::labels::{Labels, NONE, recode};
-use crate::names::{Role, words};
-use crate::table::Column;
-use crate::values::{DateText, Numbers, is_missing, is_number, number_as_date};
+use crate::names::Role;
+use wobs_table::engine::{Coded, NONE, recode};
+use wobs_table::engine::{Grid, Loaded, Raw, Want};
+use wobs_table::engine::{Numbers, is_missing, is_number};
 
-/// A column of ages, dates or readings.
-#[derive(Debug, Default)]
-pub(super) struct Ages {
-    pub(super) name: String,
-    /// Dates that are still text have no values yet.
-    pub(super) numbers: Numbers,
-    pub(super) is_dated: bool,
-}
-
-impl Ages {
-    /// Takes the numbers for dates, if all could be.
-    pub(super) fn turn_into_dates(&mut self) {
-        let values: &mut Vec<f64> = &mut self.numbers.values;
-        if !self.is_dated && values.iter().all(|&x| x.is_nan() || number_as_date(x).is_some()) {
-            values.iter_mut().for_each(|value| *value = number_as_date(*value).unwrap_or(f64::NAN));
-            self.is_dated = true;
-        }
-    }
-}
+pub(super) use wobs_table::engine::Times as Ages;
 
 /// The columns that are asked for by name, apart from any role.
 #[derive(Clone, Debug, Default)]
@@ -46,18 +27,18 @@ pub(super) struct Rows {
     /// The number of each row that does not match the header, and what is wrong with it.
     pub(super) ragged: Vec<(u32, u32)>,
     pub(super) width: usize,
-    pub(super) unit: Labels,
+    pub(super) unit: Coded,
     pub(super) time: Option<Ages>,
     pub(super) start: Option<Ages>,
     pub(super) stop: Option<Ages>,
     pub(super) origin: Option<Ages>,
-    pub(super) event: Labels,
-    pub(super) cause: Option<Labels>,
+    pub(super) event: Coded,
+    pub(super) cause: Option<Coded>,
     pub(super) cost: Option<Numbers>,
     pub(super) count: Option<Numbers>,
     pub(super) copies: Option<Numbers>,
-    pub(super) by: Option<Labels>,
-    pub(super) covariates: Vec<(usize, Column)>,
+    pub(super) by: Option<Coded>,
+    pub(super) covariates: Vec<(usize, Covariate)>,
 }
 
 impl Rows {
@@ -88,10 +69,10 @@ impl Rows {
                 Role::Unit => rows.unit = text(raw.1),
                 Role::Event => rows.event = text(raw.1),
                 Role::Cause => rows.cause = Some(without_missing(text(raw.1))),
-                Role::Time => rows.time = Some(ages(&grid, raw, &numbers, notes)?),
-                Role::Start => rows.start = Some(ages(&grid, raw, &numbers, notes)?),
-                Role::Stop => rows.stop = Some(ages(&grid, raw, &numbers, notes)?),
-                Role::Origin => rows.origin = Some(ages(&grid, raw, &numbers, notes)?),
+                Role::Time => rows.time = Some(grid.times(raw, &numbers, notes)?),
+                Role::Start => rows.start = Some(grid.times(raw, &numbers, notes)?),
+                Role::Stop => rows.stop = Some(grid.times(raw, &numbers, notes)?),
+                Role::Origin => rows.origin = Some(grid.times(raw, &numbers, notes)?),
                 Role::Cost => rows.cost = Some(grid.numbers(raw, &numbers, notes)?),
                 Role::Count => rows.count = Some(grid.numbers(raw, &numbers, notes)?),
                 Role::Copies => rows.copies = Some(grid.numbers(raw, &numbers, notes)?),
@@ -122,52 +103,18 @@ impl Rows {
     }
 }
 
-fn text(raw: Raw) -> Labels {
+fn text(raw: Raw) -> Coded {
     match raw {
         Raw::Text(labels) => labels,
-        Raw::Numbers(_) | Raw::Moments(_) => Labels::default(),
+        _ => Coded::default(),
     }
 }
 
-fn without_missing(mut labels: Labels) -> Labels {
+fn without_missing(mut labels: Coded) -> Coded {
     let code = |(level, text): (usize, &str)| if is_missing(text) { NONE } else { level as u32 };
     let codes: Vec<u32> = labels.levels().enumerate().map(code).collect();
     recode(&mut labels.codes, &codes);
     labels
-}
-
-/// How many of a column's first distinct values pass a test.
-fn tally(labels: &Labels, test: impl Fn(&str) -> bool) -> usize {
-    /// Enough to tell dates from numbers.
-    const LEVELS: usize = 1000;
-    labels.levels().take(LEVELS).filter(|level| test(level)).count()
-}
-
-pub(super) fn ages(
-    grid: &Grid,
-    raw: (usize, Raw),
-    rows: &[u32],
-    notes: &mut Notes,
-) -> Result<Ages, Problem> {
-    let name: String = grid.name(raw.0);
-    let is_date = |text: &str| DateText::parse(text).is_some();
-    let (numbers, is_dated): (Numbers, bool) = match raw {
-        (_, Raw::Moments(values)) => (Numbers { values, text: None }, true),
-        (_, Raw::Text(text)) if tally(&text, is_date) > tally(&text, is_number) => {
-            (Numbers { values: Vec::new(), text: Some(text) }, true)
-        }
-        raw => (grid.numbers(raw, rows, notes)?, false),
-    };
-    let mut ages = Ages { name, numbers, is_dated };
-    // Miles to date are miles.
-    let has = |wanted: &str| words(&ages.name).iter().any(|word| word == wanted);
-    if !is_dated && has("date") && !has("to") {
-        ages.turn_into_dates();
-        if ages.is_dated {
-            notes.assume(format!("the numbers in {} are read as dates", quote(&ages.name)));
-        }
-    }
-    Ok(ages)
 }
 
 fn covariate(
@@ -175,17 +122,23 @@ fn covariate(
     raw: (usize, Raw),
     rows: &[u32],
     notes: &mut Notes,
-) -> Result<Column, Problem> {
+) -> Result<Covariate, Problem> {
     let is_word = |level: &str| !is_missing(level) && !is_number(level);
-    let (column, labels): (usize, Labels) = match raw {
+    let (column, labels): (usize, Coded) = match raw {
         (column, Raw::Text(labels)) if labels.levels().any(is_word) => (column, labels),
-        raw => return Ok(Column::Numbers(grid.numbers(raw, rows, notes)?.values)),
+        raw => return Ok(Covariate::Numbers(grid.numbers(raw, rows, notes)?.values)),
     };
-    if tally(&labels, is_number) > tally(&labels, is_word)
+    if labels.tally(is_number) > labels.tally(is_word)
         && let Some(at) = labels.iter().position(|cell| cell.is_some_and(is_word))
     {
         let (name, word) = (quote(&grid.name(column)), quote(labels.get(at).unwrap_or_default()));
         notes.assume(format!("{name} is read as categories, since row {} has {word}", rows[at]));
     }
-    Ok(Column::Text(without_missing(labels).sorted()))
+    Ok(Covariate::Text(without_missing(labels).sorted()))
+}
+
+#[derive(Debug)]
+pub(super) enum Covariate {
+    Numbers(Vec<f64>),
+    Text(Coded),
 }

@@ -3,7 +3,7 @@
 use super::histories::Histories;
 use super::meaning::{Meaning, Meanings};
 use super::rows::{Ages, Rows};
-use crate::values::Numbers;
+use wobs_table::engine::Numbers;
 
 /// Adds each row's stretch as a window and, if the file has events, what happened at its end.
 pub(super) fn add_windows(rows: &Rows, meanings: Option<&Meanings>, histories: &mut Histories<'_>) {
@@ -51,6 +51,6 @@ pub(super) fn add_up_gaps(rows: &mut Rows, histories: &mut Histories<'_>) {
         gaps.numbers.values[at] = next + sums[unit].1;
     }
     let numbers = Numbers { values: starts, text: None };
-    rows.start = Some(Ages { name: gaps.name.clone(), numbers, is_dated: false });
+    rows.start = Some(Ages { name: gaps.name.clone(), numbers, ..Ages::default() });
     rows.stop = Some(gaps);
 }

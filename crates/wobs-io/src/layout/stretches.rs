@@ -4,11 +4,11 @@ use rayon::slice::ParallelSliceMut;
 use wobs_data::engine::is_after;
 use wobs_data::{Edges, Sample, Window};
 
-use super::rows::Rows;
+use super::rows::{Covariate, Rows};
 use crate::dataset::Stretches;
-use crate::labels::{Labels, NONE};
-use crate::options::{Layout, ReadOptions};
-use crate::table::{Column, Table};
+use crate::{Layout, ReadOptions};
+use wobs_table::engine::NONE;
+use wobs_table::{Column, Table};
 
 /// An age at which a row has events or closes a window.
 #[derive(Clone, Copy, Debug)]
@@ -135,16 +135,15 @@ struct Picker<'a> {
 }
 
 impl Picker<'_> {
-    fn pick(&self, column: &Column) -> Column {
+    fn pick(&self, column: &Covariate) -> Column {
         match column {
-            Column::Numbers(values) => {
+            Covariate::Numbers(values) => {
                 Column::Numbers(self.values(values, f64::NAN, |x| x.is_nan()))
             }
-            Column::Text(Labels { levels, codes }) => {
-                let codes: Vec<u32> = self.values(codes, NONE, |code| code == NONE);
-                Column::Text(Labels { levels: levels.clone(), codes }.sorted())
+            Covariate::Text(text) => {
+                let codes: Vec<u32> = self.values(&text.codes, NONE, |code| code == NONE);
+                Column::Text(text.with_codes(codes).sorted().into())
             }
-            Column::Counts(_) => column.clone(),
         }
     }
 

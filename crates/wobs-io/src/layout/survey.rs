@@ -4,10 +4,10 @@ use super::roles::{Finder, Roles};
 use super::rows::{Extras, Rows};
 use crate::dataset::Notes;
 use crate::error::{Problem, ReadError, list};
-use crate::grid::Grid;
 use crate::names::{COST_COUNT, Role};
-use crate::options::{Layout, ReadOptions, Source};
-use crate::values::keyword;
+use crate::{Layout, ReadOptions, Source};
+use wobs_table::engine::Grid;
+use wobs_table::engine::keyword;
 
 /// What was found out about the main file.
 pub(super) struct Survey {
@@ -38,9 +38,9 @@ pub(super) fn load(
     };
     let there = |problem: Problem| problem.in_file(&source.name());
     notes.decide("layout", Layout::Tables.name());
-    let mut window_notes = Notes { prefix: "windows: ", ..Notes::default() };
-    let windows: Grid =
-        Grid::open(source.clone(), &options.for_windows(), &mut window_notes).map_err(there)?;
+    let mut window_notes = Notes::default();
+    let windows: Grid = Grid::open(source.clone(), &options.for_windows(), &mut window_notes)
+        .map_err(|error| there(error.into()))?;
     let window_roles: Roles =
         Finder::new(&windows, options, &mut window_notes).windows(&grid.names).map_err(there)?;
     let roles: Roles = Finder::new(&grid, options, notes).events(&window_roles).map_err(here)?;
@@ -55,10 +55,7 @@ pub(super) fn load(
         return Err(there(Problem::Empty));
     }
     windows.place = " (in the windows file)";
-    notes.decisions.extend(window_notes.decisions);
-    notes
-        .warnings
-        .extend(window_notes.warnings.into_iter().map(|warning| warning.about("the windows file")));
+    notes.absorb(window_notes.table, "windows", "the windows file");
     survey.note_unused(notes);
     Ok((survey, vec![events, windows]))
 }

@@ -13,7 +13,7 @@ use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use serde_json::Value;
 
-use crate::table::{Column, Table};
+use wobs_table::{Column, Table};
 
 const METADATA_KEY: &str = "wobs";
 
@@ -35,6 +35,7 @@ fn batch(table: &Table, head: &Value) -> io::Result<RecordBatch> {
             Column::Text(labels) => {
                 Arc::new(rows().map(|row| labels.get(row)).collect::<LargeStringArray>())
             }
+            _ => return Err(io::Error::other("a column of an unknown type")),
         };
         fields.push(Field::new(name, array.data_type().clone(), true));
         arrays.push(array);

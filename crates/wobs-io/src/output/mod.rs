@@ -10,7 +10,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 pub use self::file::{WriteError, write_file};
-use crate::table::Table;
+use wobs_table::Table;
 
 /// The version of the keys and columns that are written. It rises when one changes its meaning.
 const SCHEMA: u32 = 1;

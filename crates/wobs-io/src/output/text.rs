@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 use serde_json::{Map, Value};
 
-use crate::table::{Cell, Table};
-use crate::values::push_number;
+use wobs_table::engine::push_number;
+use wobs_table::{Cell, Table};
 
 /// Rows formatted by one thread at a time: few enough for their text to stay in its cache.
 const BLOCK_ROWS: usize = 2048;
@@ -62,12 +62,12 @@ pub(super) fn write_delimited(
     write_rows(table.row_count(), out, |row, line| {
         for (_, column) in table.columns() {
             match column.get(row) {
-                Cell::Missing => {}
                 Cell::Number(f64::INFINITY) => line.extend(b"Inf"),
                 Cell::Number(f64::NEG_INFINITY) => line.extend(b"-Inf"),
                 Cell::Number(value) => push_number(value, line),
                 Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
                 Cell::Text(text) => push_field(text, line),
+                _ => {}
             }
             line.push(separator);
         }
@@ -113,9 +113,9 @@ pub(super) fn write_json(
                 line.extend(key.as_bytes());
                 match column.get(row) {
                     Cell::Number(value) if value.is_finite() => push_number(value, line),
-                    Cell::Missing | Cell::Number(_) => line.extend(b"null"),
                     Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
                     Cell::Text(text) => line.extend(Value::from(text).to_string().as_bytes()),
+                    _ => line.extend(b"null"),
                 }
             }
             line.push(b'}');

@@ -8,10 +8,10 @@ use super::roles::Roles;
 use super::rows::Rows;
 use crate::dataset::Notes;
 use crate::error::{Problem, list, quote};
-use crate::labels::Labels;
 use crate::names::{Role, is_among};
-use crate::options::{Decimal, Layout, ReadOptions};
-use crate::values::{is_missing, keyword, parse_number};
+use crate::{Decimal, Layout, ReadOptions};
+use wobs_table::engine::Coded;
+use wobs_table::engine::{is_missing, keyword, parse_number};
 
 /// Words that mean no event at the end of a start/stop row or a gap.
 const QUIET: &str = "end censor censored censoring cens none noevent suspended suspension alive";
@@ -107,7 +107,7 @@ pub(super) struct Interpreter<'a> {
 
 impl Interpreter<'_> {
     pub(super) fn meanings(mut self, layout: Layout) -> Result<Meanings, Problem> {
-        let event: &Labels = &self.rows.event;
+        let event: &Coded = &self.rows.event;
         let is_terminal =
             |text: &str| self.options.terminal.as_ref().is_some_and(|w| matches(text, w));
         let ReadOptions { start_codes, end_codes, ignore_codes, .. } = self.options;
@@ -164,7 +164,8 @@ impl Interpreter<'_> {
             self.notes.ignore(format!("no row has the terminal word {}", quote(word)));
         }
         if !is_coded && !event.is_empty() {
-            self.notes.decide("event words", self.listed(&meanings, |_| true));
+            let words = self.listed(&meanings, |_| true);
+            self.notes.decide("event words", words);
             self.note_doubts(&meanings);
         }
         Ok(meanings)

@@ -1,7 +1,7 @@
 //! What English words in an event column tend to mean. They decide nothing without a warning.
 
-use crate::names::{is_among, words};
-use crate::values::keyword;
+use crate::names::is_among;
+use wobs_table::engine::{keyword, words};
 
 /// What a word suggests, other than an event to count.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,10 +1,10 @@
 //! Guesses the roles that no name settles from what the columns hold.
 
 use super::Finder;
+use crate::Layout;
 use crate::error::{Problem, quote};
 use crate::layout::meaning::{as_code, is_window_word};
 use crate::names::Role;
-use crate::options::Layout;
 
 impl Finder<'_> {
     pub(super) fn guess(&mut self, role: Role, column: usize) {

@@ -6,10 +6,10 @@ use std::collections::{HashMap, HashSet};
 
 use crate::dataset::Notes;
 use crate::error::{Problem, list, quote};
-use crate::grid::Grid;
 use crate::names::{COST_COUNT, Role, is_among};
-use crate::options::{Layout, ReadOptions};
-use crate::values::{is_missing, is_quantity, keyword};
+use crate::{Layout, ReadOptions};
+use wobs_table::engine::Grid;
+use wobs_table::engine::{is_missing, is_quantity, keyword};
 
 /// The column of each role.
 #[derive(Clone, Debug, Default)]

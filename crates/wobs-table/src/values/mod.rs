@@ -7,13 +7,13 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-pub(crate) use self::date::{DateText, MICROS_A_DAY, Orders, micros_in, number_as_date};
-pub(crate) use self::number::{Marks, is_number, may_be_thousands, parse_number, push_number};
+pub use self::date::{DateText, MICROS_A_DAY, Orders, micros_in, number_as_date};
+pub use self::number::{Marks, is_number, may_be_thousands, parse_number, push_number};
+use crate::coded::Coded;
 use crate::error::quote;
-use crate::labels::Labels;
 
 /// Text without what cannot be seen at its ends, and with accents stored one way.
-pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
+pub fn tidy(text: &str) -> Cow<'_, str> {
     if text.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Cow::Borrowed(text);
     }
@@ -23,12 +23,30 @@ pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
 }
 
 /// A word as it is compared: only its letters and digits, in lower case and ordinary width.
-pub(crate) fn keyword(text: &str) -> String {
+pub fn keyword(text: &str) -> String {
     text.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// The words of a name such as `Age (days)`, `claim_date` or `StartDate`.
+pub fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut last: char = ' ';
+    for next in name.chars() {
+        if last.is_lowercase() && next.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.push(next);
+        last = next;
+    }
+    spaced
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(keyword)
+        .collect()
+}
+
 /// Whether this is how R, SAS, Minitab, pandas, a spreadsheet or a database writes no value.
-pub(crate) fn is_missing(text: &str) -> bool {
+pub fn is_missing(text: &str) -> bool {
     const SPELLINGS: [&str; 10] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "\\N", ".", "*"];
     text.len() <= 4
         && !text.starts_with(|c: char| c.is_ascii_digit())
@@ -36,34 +54,34 @@ pub(crate) fn is_missing(text: &str) -> bool {
 }
 
 /// Whether the text is a number or a date, in any spelling.
-pub(crate) fn is_quantity(text: &str) -> bool {
+pub fn is_quantity(text: &str) -> bool {
     is_number(text) || DateText::parse(text).is_some()
 }
 
 /// A column read as numbers.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Numbers {
+pub struct Numbers {
     /// NaN where the cell is empty or holds something else.
-    pub(crate) values: Vec<f64>,
+    pub values: Vec<f64>,
     /// The cells as they were written, unless all were plain numbers or missing.
-    pub(crate) text: Option<Labels>,
+    pub text: Option<Coded>,
 }
 
 impl Numbers {
     /// Gives each row the value of its level.
-    pub(crate) fn from_levels(text: Labels, levels: &[f64]) -> Numbers {
+    pub fn from_levels(text: Coded, levels: &[f64]) -> Numbers {
         let value = |&code: &u32| levels.get(code as usize).copied().unwrap_or(f64::NAN);
         Numbers { values: text.codes.iter().map(value).collect(), text: Some(text) }
     }
 
     /// The cell, if it holds something that is neither a value nor a way to write none.
-    pub(crate) fn unreadable(&self, row: usize) -> Option<&str> {
-        let text: &Labels = self.text.as_ref().filter(|_| self.values[row].is_nan())?;
+    pub fn unreadable(&self, row: usize) -> Option<&str> {
+        let text: &Coded = self.text.as_ref().filter(|_| self.values[row].is_nan())?;
         text.get(row).filter(|text| !is_missing(text))
     }
 
     /// The cell as a message shows it.
-    pub(crate) fn describe(&self, row: usize) -> String {
+    pub fn describe(&self, row: usize) -> String {
         match self.text.as_ref().and_then(|text| text.get(row)) {
             Some(text) => quote(text),
             None if self.values[row].is_nan() => "empty or missing".into(),

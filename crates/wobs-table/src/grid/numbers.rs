@@ -1,26 +1,27 @@
 //! Settles a column's decimal mark.
 
 use super::{Body, Grid, Raw};
-use crate::dataset::Notes;
-use crate::error::{Problem, quote};
-use crate::labels::Labels;
+use crate::coded::Coded;
+use crate::error::{TableError, quote};
+use crate::notes::Notes;
 use crate::options::Decimal;
+use crate::remedy::Remedy;
 use crate::values::{Marks, Numbers, is_missing, is_number, parse_number};
 
 impl Grid {
     /// Reads a column as numbers. `rows` are the numbers of its rows.
-    pub(crate) fn numbers(
+    pub fn numbers(
         &self,
         (column, raw): (usize, Raw),
         rows: &[u32],
         notes: &mut Notes,
-    ) -> Result<Numbers, Problem> {
-        let text: Labels = match raw {
+    ) -> Result<Numbers, TableError> {
+        let text: Coded = match raw {
             Raw::Numbers(values) => return Ok(Numbers { values, text: None }),
             Raw::Text(text) => text,
-            Raw::Moments(_) => {
+            Raw::Moments(_) | Raw::Durations(_) => {
                 let name: String = quote(&self.name(column));
-                return Err(Problem::Unreadable(format!("{name} holds dates, not numbers")));
+                return Err(TableError::Unreadable(format!("{name} holds dates, not numbers")));
             }
         };
         let mark: Decimal = match self.decimal {
@@ -46,10 +47,10 @@ impl Grid {
     fn decimal_mark(
         &self,
         column: usize,
-        text: &Labels,
+        text: &Coded,
         rows: &[u32],
         notes: &mut Notes,
-    ) -> Result<Decimal, Problem> {
+    ) -> Result<Decimal, TableError> {
         let marks = Marks::of(text.levels());
         let (None, Some(level)) = (marks.shown(), marks.ambiguous) else {
             return Ok(marks.shown().unwrap_or(Decimal::Point));
@@ -69,21 +70,27 @@ impl Grid {
             Body::Text(body) => body.separator,
             Body::Arrow(_) => b',',
         };
+        let comma = |purpose: &str| Remedy::new(purpose).set("decimal", "comma");
         match (own, separator) {
             _ if marks.has_ungrouped => Ok(own),
             (Decimal::Point, b',') | (Decimal::Comma, b';') => Ok(own),
             (Decimal::Comma, b',') => {
-                notes.assume(format!("the comma of {place} is read as separating thousands; if it is a decimal mark, give --decimal comma"));
+                let message = format!("the comma of {place} is read as separating thousands");
+                notes.assume("decimal_mark", message, [comma("if it is a decimal mark")]);
                 Ok(Decimal::Point)
             }
             // Three decimals throughout are how programs print; thousands would leave some bare.
             (Decimal::Point, _) if separator != b';' && !marks.has_small_whole => {
-                notes.assume(format!("the point of {place} is read as a decimal mark; if it separates thousands, give --decimal comma"));
+                let message = format!("the point of {place} is read as a decimal mark");
+                notes.assume("decimal_mark", message, [comma("if it separates thousands")]);
                 Ok(own)
             }
-            _ => Err(Problem::unclear(
+            _ => Err(TableError::unclear(
                 format!("{place} may have decimals or thousands"),
-                "name the decimal mark with --decimal point or --decimal comma",
+                [
+                    Remedy::new("for a decimal point").set("decimal", "point"),
+                    comma("for a decimal comma"),
+                ],
             )),
         }
     }

@@ -6,7 +6,8 @@ use jiff::civil::Date;
 use crate::options::{DateOrder, TimeUnit};
 
 const MICROS_A_SECOND: f64 = 1e6;
-pub(crate) const MICROS_A_DAY: f64 = 86_400.0 * MICROS_A_SECOND;
+/// The length of a calendar day.
+pub const MICROS_A_DAY: f64 = 86_400.0 * MICROS_A_SECOND;
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -26,7 +27,8 @@ const CENTURY_PIVOT: u32 = 69;
 /// Longer than any date.
 const MAX_LENGTH: usize = 60;
 
-pub(crate) fn micros_in(unit: TimeUnit) -> f64 {
+/// The length of a time unit.
+pub fn micros_in(unit: TimeUnit) -> f64 {
     match unit {
         TimeUnit::Seconds => MICROS_A_SECOND,
         TimeUnit::Minutes => 60.0 * MICROS_A_SECOND,
@@ -45,7 +47,7 @@ fn midnight(year: u32, month: u32, day: u32) -> Option<f64> {
 }
 
 /// The date that a number in a column of dates stands for: 20240131, or a spreadsheet's 45322.
-pub(crate) fn number_as_date(value: f64) -> Option<f64> {
+pub fn number_as_date(value: f64) -> Option<f64> {
     /// A spreadsheet's number for 1 January 1970.
     const SERIAL_1970: f64 = 25_569.0;
     if (1.8e7..2.2e7).contains(&value) && value.fract() == 0.0 {
@@ -67,7 +69,7 @@ enum Part {
 
 /// A date whose parts are known, but maybe not their order.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct DateText {
+pub struct DateText {
     parts: [Part; 3],
     /// The first character between the parts.
     mark: char,
@@ -131,7 +133,8 @@ fn clock(text: &str) -> Option<f64> {
 }
 
 impl DateText {
-    pub(crate) fn parse(text: &str) -> Option<DateText> {
+    /// The date that a text spells, if it does.
+    pub fn parse(text: &str) -> Option<DateText> {
         if text.len() > MAX_LENGTH {
             return None;
         }
@@ -151,7 +154,7 @@ impl DateText {
     }
 
     /// The moment, with `order` settling what the text leaves open.
-    pub(crate) fn moment(&self, order: DateOrder) -> Option<f64> {
+    pub fn moment(&self, order: DateOrder) -> Option<f64> {
         use Part::{Month, Short, Year};
         let year = |part: Part| match part {
             Year(year) => Some(year),
@@ -171,7 +174,8 @@ impl DateText {
         Some(midnight(year, month, day)? + self.clock)
     }
 
-    pub(crate) fn has_short_year(&self) -> bool {
+    /// Whether its year has two digits.
+    pub fn has_short_year(&self) -> bool {
         !self.parts.iter().any(|part| matches!(part, Part::Year(_)))
     }
 
@@ -188,7 +192,7 @@ impl DateText {
 
 /// How well each order suits a file's dates.
 #[derive(Debug, Default)]
-pub(crate) struct Orders {
+pub struct Orders {
     /// For each order, how many dates are valid in it, and how many of those are usual.
     scores: [(usize, usize); 3],
     /// For each pair of orders, the first date that they read differently, and its text.
@@ -199,7 +203,7 @@ impl Orders {
     const ALL: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
 
     /// Takes in a date, with a way to say where it is.
-    pub(crate) fn add(&mut self, date: &DateText, place: impl Fn() -> String) {
+    pub fn add(&mut self, date: &DateText, place: impl Fn() -> String) {
         let moments: [Option<f64>; 3] = Orders::ALL.map(|order| date.moment(order));
         for index in 0..3 {
             if moments[index].is_some() && moments.iter().any(|other| *other != moments[index]) {
@@ -214,7 +218,7 @@ impl Orders {
 
     /// The order that suits best, or none if no date depends on it. The error is a date that the two
     /// best read differently.
-    pub(crate) fn best(&self) -> Result<Option<DateOrder>, &str> {
+    pub fn best(&self) -> Result<Option<DateOrder>, &str> {
         let top: (usize, usize) = self.scores.into_iter().max().unwrap_or_default();
         for index in 0..3 {
             if let Some(date) = &self.disputed[index]

@@ -14,9 +14,9 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use super::{Body, Grid, Loaded, PREVIEW_ROWS, Raw, Want};
+use crate::coded::{Coded, NONE};
 use crate::dictionary::Dictionary;
-use crate::error::{Limit, MAX_BYTES, MAX_COLUMNS, MAX_ROWS, Problem, quote};
-use crate::labels::{Labels, NONE};
+use crate::error::{Limit, MAX_BYTES, MAX_COLUMNS, MAX_ROWS, TableError, quote};
 use crate::values::{MICROS_A_DAY, push_number, tidy};
 
 const PARQUET: &str = "Parquet";
@@ -38,21 +38,21 @@ enum Store {
 /// Runs another crate's decoder, which may panic on a damaged file.
 pub(super) fn contained<T>(
     format: &str,
-    decode: impl FnOnce() -> Result<T, Problem>,
-) -> Result<T, Problem> {
+    decode: impl FnOnce() -> Result<T, TableError>,
+) -> Result<T, TableError> {
     catch_unwind(AssertUnwindSafe(decode))
-        .unwrap_or_else(|_| Err(Problem::damaged(format, "it is damaged")))
+        .unwrap_or_else(|_| Err(TableError::damaged(format, "it is damaged")))
 }
 
-fn not_arrow(error: ArrowError) -> Problem {
-    Problem::damaged(ARROW, error)
+fn not_arrow(error: ArrowError) -> TableError {
+    TableError::damaged(ARROW, error)
 }
 
-fn not_parquet(error: impl std::fmt::Display) -> Problem {
-    Problem::damaged(PARQUET, error)
+fn not_parquet(error: impl std::fmt::Display) -> TableError {
+    TableError::damaged(PARQUET, error)
 }
 
-pub(super) fn from_parquet(bytes: Vec<u8>) -> Result<Grid, Problem> {
+pub(super) fn from_parquet(bytes: Vec<u8>) -> Result<Grid, TableError> {
     let bytes = Bytes::from(bytes);
     contained(PARQUET, || {
         let builder =
@@ -70,7 +70,7 @@ pub(super) fn from_parquet(bytes: Vec<u8>) -> Result<Grid, Problem> {
     })
 }
 
-pub(super) fn from_ipc(bytes: Vec<u8>) -> Result<Grid, Problem> {
+pub(super) fn from_ipc(bytes: Vec<u8>) -> Result<Grid, TableError> {
     contained(ARROW, || {
         let reader: Box<dyn RecordBatchReader> = match bytes.starts_with(b"ARROW1") {
             true => Box::new(FileReader::try_new(Cursor::new(bytes), None).map_err(not_arrow)?),
@@ -94,10 +94,10 @@ pub(super) fn from_ipc(bytes: Vec<u8>) -> Result<Grid, Problem> {
     })
 }
 
-pub(super) fn from_batches(batches: Vec<RecordBatch>) -> Result<Grid, Problem> {
-    let schema: SchemaRef = batches.first().ok_or(Problem::Empty)?.schema();
+pub(super) fn from_batches(batches: Vec<RecordBatch>) -> Result<Grid, TableError> {
+    let schema: SchemaRef = batches.first().ok_or(TableError::Empty)?.schema();
     if batches.iter().any(|batch| batch.schema().fields() != schema.fields()) {
-        return Err(Problem::damaged(ARROW, "the batches have different columns"));
+        return Err(TableError::damaged(ARROW, "the batches have different columns"));
     }
     check(batches.iter().map(|batch| batch.num_rows() as u64).sum(), 0, &schema)?;
     let preview: Vec<Vec<String>> = preview(&schema, &batches);
@@ -191,7 +191,7 @@ fn each_text(array: &ArrayRef, mut visit: impl FnMut(&str)) -> Result<(), ArrowE
 }
 
 impl ArrowBody {
-    pub(super) fn load(&self, wanted: &[(usize, Want)]) -> Result<Loaded, Problem> {
+    pub(super) fn load(&self, wanted: &[(usize, Want)]) -> Result<Loaded, TableError> {
         let format: &str = if matches!(self.store, Store::Parquet(_)) { PARQUET } else { ARROW };
         contained(format, || {
             let mut loaded = Loaded::default();
@@ -199,7 +199,7 @@ impl ArrowBody {
             for &(column, want) in wanted {
                 let (raw, count) = self.column(column, want)?;
                 if *rows.get_or_insert(count) != count {
-                    return Err(Problem::damaged(format, "its columns differ in length"));
+                    return Err(TableError::damaged(format, "its columns differ in length"));
                 }
                 loaded.columns.push(raw);
             }
@@ -208,13 +208,16 @@ impl ArrowBody {
         })
     }
 
-    fn column(&self, column: usize, want: Want) -> Result<(Raw, usize), Problem> {
+    fn column(&self, column: usize, want: Want) -> Result<(Raw, usize), TableError> {
         let field = self.schema.field(column);
         let is_dated: bool = micros_per_step(field.data_type()).is_some();
         let as_numbers: bool =
             want == Want::Numbers && (is_dated || field.data_type().is_numeric());
         let unusable = |error: ArrowError| {
-            Problem::Unreadable(format!("column {} cannot be used: {error}", quote(field.name())))
+            TableError::Unreadable(format!(
+                "column {} cannot be used: {error}",
+                quote(field.name())
+            ))
         };
         let (mut values, mut codes, mut dictionary): (Vec<f64>, Vec<u32>, Dictionary) =
             Default::default();
@@ -231,7 +234,7 @@ impl ArrowBody {
         let raw: Raw = match (as_numbers, is_dated) {
             (true, true) => Raw::Moments(values),
             (true, false) => Raw::Numbers(values),
-            (false, _) => Raw::Text(Labels { levels: dictionary.names, codes }),
+            (false, _) => Raw::Text(Coded::new(dictionary.names, codes)),
         };
         Ok((raw, count))
     }
@@ -239,8 +242,8 @@ impl ArrowBody {
     fn each_array(
         &self,
         column: usize,
-        mut visit: impl FnMut(&ArrayRef) -> Result<(), Problem>,
-    ) -> Result<(), Problem> {
+        mut visit: impl FnMut(&ArrayRef) -> Result<(), TableError>,
+    ) -> Result<(), TableError> {
         match &self.store {
             Store::Batches(batches) => {
                 batches.iter().try_for_each(|batch| visit(batch.column(column)))

@@ -9,8 +9,9 @@ use wobs_data::engine::Names;
 
 /// Numbers distinct texts in the order in which they first come.
 #[derive(Default)]
-pub(crate) struct Dictionary {
-    pub(crate) names: Names,
+pub struct Dictionary {
+    /// The texts, by code.
+    pub names: Names,
     /// Each code with part of its text's hash, so that growing and most misses never read the text.
     table: HashTable<(u32, u32)>,
     hasher: RandomState,
@@ -41,8 +42,9 @@ fn packed(text: &[u8]) -> u64 {
 }
 
 impl Dictionary {
+    /// The text's code, which is new if the text is.
     #[inline(always)]
-    pub(crate) fn code(&mut self, text: &str) -> u32 {
+    pub fn code(&mut self, text: &str) -> u32 {
         if !(1..8).contains(&text.len()) {
             return self.look_up(text);
         }

@@ -7,34 +7,35 @@ use zip::ZipArchive;
 
 use super::arrow::contained;
 use super::{Grid, dialect};
-use crate::dataset::Notes;
-use crate::error::{Limit, MAX_BYTES, MAX_COLUMNS, MAX_ROWS, Problem, list, quote};
-use crate::options::ReadOptions;
+use crate::error::{Limit, MAX_BYTES, MAX_COLUMNS, MAX_ROWS, TableError, list, quote};
+use crate::notes::Notes;
+use crate::options::OpenOptions;
+use crate::remedy::Remedy;
 use crate::values::push_number;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-fn damaged(reason: impl std::fmt::Display) -> Problem {
-    Problem::damaged("an xlsx workbook", reason)
+fn damaged(reason: impl std::fmt::Display) -> TableError {
+    TableError::damaged("an xlsx workbook", reason)
 }
 
 pub(super) fn open(
     bytes: &[u8],
-    options: &ReadOptions,
+    options: &OpenOptions,
     notes: &mut Notes,
-) -> Result<Grid, Problem> {
+) -> Result<Grid, TableError> {
     let text: String = contained("an xlsx workbook", || {
         check_size(bytes)?;
         let mut workbook: Workbook<'_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-        let name: String = choose_sheet(&mut workbook, options.sheet.as_deref())?;
+        let name: String = choose_sheet(&mut workbook, options)?;
         notes.decide("sheet", quote(&name));
         sheet_text(&mut workbook, &name)
     })?;
-    dialect::open(text, Some(b','), true, notes)
+    dialect::open(text, options, Some(b','), true, notes)
 }
 
 /// Holds the archive to the limit, and each part to the size that it declares.
-fn check_size(bytes: &[u8]) -> Result<(), Problem> {
+fn check_size(bytes: &[u8]) -> Result<(), TableError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.decompressed_size().is_some_and(|size| size > MAX_BYTES.into()) {
         return Err(Limit::Size.into());
@@ -55,14 +56,15 @@ fn check_size(bytes: &[u8]) -> Result<(), Problem> {
 }
 
 /// The sheet that was asked for, or else the only visible one that holds rows of numbers or dates.
-fn choose_sheet(workbook: &mut Workbook<'_>, asked: Option<&str>) -> Result<String, Problem> {
+fn choose_sheet(workbook: &mut Workbook<'_>, options: &OpenOptions) -> Result<String, TableError> {
     let names: Vec<String> = workbook.sheet_names();
-    if let Some(asked) = asked {
+    if let Some(asked) = options.sheet.as_deref() {
         let by_name = names.iter().find(|name| name.to_lowercase() == asked.to_lowercase());
         let by_place = || names.get(asked.parse::<usize>().ok()?.checked_sub(1)?);
         return by_name.or_else(by_place).cloned().ok_or_else(|| {
-            let cause: String = format!("no sheet is named {}", quote(asked));
-            Problem::unclear(cause, format!("give --sheet with one of {}", list(&names)))
+            let cause: String =
+                format!("no sheet is named {}; the sheets are {}", quote(asked), list(&names));
+            TableError::unclear(cause, [Remedy::new("").ask(options.sheet_option, "NAME")])
         });
     }
     let mut filled: Vec<(String, bool)> = Vec::new();
@@ -75,17 +77,14 @@ fn choose_sheet(workbook: &mut Workbook<'_>, asked: Option<&str>) -> Result<Stri
         filled.retain(|(_, numbers)| *numbers);
     }
     match filled.as_slice() {
-        [] => Err(Problem::Empty),
+        [] => Err(TableError::Empty),
         [(name, _)] => Ok(name.clone()),
-        _ => Err(Problem::unclear(
-            format!("the sheets {} all hold data", list(filled.iter().map(|(name, _)| name))),
-            "choose one with --sheet, or with --windows-sheet for the windows",
-        )),
+        _ => Err(TableError::SeveralSheets(filled.into_iter().map(|(name, _)| name).collect())),
     }
 }
 
 /// Whether a sheet's first cells hold numbers or dates, as text or not; None if it is empty.
-fn has_numbers(workbook: &mut Workbook<'_>, name: &str) -> Result<Option<bool>, Problem> {
+fn has_numbers(workbook: &mut Workbook<'_>, name: &str) -> Result<Option<bool>, TableError> {
     /// Enough to get past a title and a wide header.
     const CELLS: usize = 2000;
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
@@ -100,7 +99,7 @@ fn has_numbers(workbook: &mut Workbook<'_>, name: &str) -> Result<Option<bool>, 
     Ok((filled > 0).then_some(numbers >= 2))
 }
 
-fn sheet_text(workbook: &mut Workbook<'_>, name: &str) -> Result<String, Problem> {
+fn sheet_text(workbook: &mut Workbook<'_>, name: &str) -> Result<String, TableError> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut text: Vec<u8> = Vec::new();
     let mut last: Option<(u32, u32)> = None;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use crate::error::{Limit, MAX_BYTES, MAX_LINE, MAX_ROWS, Problem};
+use crate::error::{Limit, MAX_BYTES, MAX_LINE, MAX_ROWS, TableError};
 
 /// Bytes that are read between two checks of the limits.
 const STEP: u64 = 1 << 20;
@@ -14,7 +14,7 @@ const STEP: u64 = 1 << 20;
 /// refused in little memory.
 const TRUSTED_SIZE: usize = 60 << 20;
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Problem> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, TableError> {
     if path.as_os_str() == "-" {
         return keep(io::stdin().lock());
     }
@@ -39,13 +39,13 @@ fn with_room(size: u64) -> io::Result<Vec<u8>> {
 }
 
 /// Reads a stream of unknown length, and stops as soon as it passes a limit.
-fn keep(mut stream: impl Read) -> Result<Vec<u8>, Problem> {
+fn keep(mut stream: impl Read) -> Result<Vec<u8>, TableError> {
     let (mut bytes, mut gauge): (Vec<u8>, Gauge) = Default::default();
     while gauge.read_step(&mut stream, &mut bytes)? {}
     Ok(bytes)
 }
 
-pub(super) fn gunzip(stored: Vec<u8>) -> Result<Vec<u8>, Problem> {
+pub(super) fn gunzip(stored: Vec<u8>) -> Result<Vec<u8>, TableError> {
     let unpack = || {
         let mut stream = MultiGzDecoder::new(stored.as_slice());
         let (mut bytes, mut gauge): (Vec<u8>, Gauge) = Default::default();
@@ -62,8 +62,8 @@ pub(super) fn gunzip(stored: Vec<u8>) -> Result<Vec<u8>, Problem> {
         Ok(bytes)
     };
     unpack().map_err(|problem| match problem {
-        Problem::Io(error) if error.kind() != io::ErrorKind::OutOfMemory => {
-            Problem::damaged("gzip", error)
+        TableError::Io(error) if error.kind() != io::ErrorKind::OutOfMemory => {
+            TableError::damaged("gzip", error)
         }
         other => other,
     })
@@ -82,7 +82,11 @@ struct Gauge {
 
 impl Gauge {
     /// Appends the next bytes, and says whether there were any.
-    fn read_step(&mut self, stream: &mut impl Read, bytes: &mut Vec<u8>) -> Result<bool, Problem> {
+    fn read_step(
+        &mut self,
+        stream: &mut impl Read,
+        bytes: &mut Vec<u8>,
+    ) -> Result<bool, TableError> {
         let from: usize = bytes.len();
         // Short of memory this is an error, where growing would end the process.
         bytes.try_reserve(STEP as usize + 1).map_err(io::Error::from)?;
@@ -119,7 +123,7 @@ impl Gauge {
 }
 
 /// Names the formats that people may try but that are not read.
-pub(super) fn refuse_other_formats(bytes: &[u8]) -> Result<(), Problem> {
+pub(super) fn refuse_other_formats(bytes: &[u8]) -> Result<(), TableError> {
     const OTHERS: [(&[u8], &str, &str); 8] = [
         (b"\xd0\xcf\x11\xe0", "an old or password-protected workbook", "save it as xlsx or CSV"),
         (b"\x28\xb5\x2f\xfd", "compressed with zstd", "decompress it, or use gzip"),
@@ -131,7 +135,7 @@ pub(super) fn refuse_other_formats(bytes: &[u8]) -> Result<(), Problem> {
         (b"RDX", "an R data file", "export it with write.csv"),
     ];
     match OTHERS.iter().find(|(mark, ..)| bytes.starts_with(mark)) {
-        Some((_, what, remedy)) => Err(Problem::Unreadable(format!("it is {what}; {remedy}"))),
+        Some((_, what, remedy)) => Err(TableError::Unreadable(format!("it is {what}; {remedy}"))),
         None => Ok(()),
     }
 }

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use super::record::{BLANKS, Cursor};
 use super::text::TextBody;
 use super::{Body, Grid, PREVIEW_ROWS};
-use crate::dataset::Notes;
-use crate::error::{Limit, MAX_COLUMNS, MAX_LINE, Problem, quote};
-use crate::names::known_roles;
+use crate::error::{Limit, MAX_COLUMNS, MAX_LINE, TableError, quote};
+use crate::notes::Notes;
+use crate::options::OpenOptions;
 use crate::values::{is_quantity, keyword, tidy};
 
 /// In order of preference: an earlier one is less likely to occur inside a field.
@@ -81,7 +81,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(text: &str, from: usize, separator: u8) -> Reading {
+    fn new(text: &str, from: usize, separator: u8, options: &OpenOptions) -> Reading {
         let mut records: Vec<Record> = records(text, from, separator, OPENING_ROWS);
         let mut widths: Vec<usize> =
             records.iter().filter(|record| record.has_quantity()).map(Record::width).collect();
@@ -90,7 +90,7 @@ impl Reading {
         let is_data = |record: &Record| {
             record.width() >= usual && record.has_quantity() && !record.cells[0].starts_with("# ")
         };
-        let roles = |index: usize| known_roles(&records[index].cells);
+        let roles = |index: usize| (options.known_names)(&records[index].cells);
         // A title can look like data, and a header can hold a number, but neither does so for long.
         let run: usize = (0..records.len())
             .find(|&index| records[index..].iter().take(2).all(is_data))
@@ -178,17 +178,18 @@ fn line_start(text: &str, at: usize) -> usize {
 /// Opens text that ends with a line feed. The rows of a sheet are counted as records, not as lines.
 pub(super) fn open(
     mut text: String,
+    options: &OpenOptions,
     separator: Option<u8>,
     is_sheet: bool,
     notes: &mut Notes,
-) -> Result<Grid, Problem> {
-    let reading: Reading = choose(&text, separator)?;
+) -> Result<Grid, TableError> {
+    let reading: Reading = choose(&text, separator, options)?;
     let Reading { separator, records: opening, header, mut first, .. } = reading;
     let row_at = |text: &str, at: usize| super::text::count_rows(&text[..at], is_sheet) + 1;
     if !is_sheet {
         notes.decide("separator", separator_name(separator));
     }
-    let top: &Record = opening.get(header.unwrap_or(first)).ok_or(Problem::Empty)?;
+    let top: &Record = opening.get(header.unwrap_or(first)).ok_or(TableError::Empty)?;
     let top_row: u32 = row_at(&text, top.from);
     let skipped: &str = if top_row > 1 { "; the rows above it are skipped" } else { "" };
     notes.decide(
@@ -201,14 +202,22 @@ pub(super) fn open(
     let is_like_data =
         |record: &&Record| record.width() >= top.width().max(3) && record.has_quantity();
     if opening[..header.unwrap_or(first)].iter().filter(is_like_data).count() > 1 {
-        notes.ignore(format!(
-            "the rows above row {top_row} are skipped as a title, though some look like data"
-        ));
+        notes.ignore(
+            "title_skipped",
+            format!(
+                "the rows above row {top_row} are skipped as a title, though some look like data"
+            ),
+            [],
+        );
     }
     let mut from: usize = if header.is_some() { top.to.min(text.len()) } else { top.from };
     if let Some(units) = opening.get(first).filter(|row| header.is_some() && is_units_row(row)) {
         let row: u32 = row_at(&text, units.from);
-        notes.ignore(format!("row {row} is skipped: it describes the columns and holds no data"));
+        notes.ignore(
+            "row_skipped",
+            format!("row {row} is skipped: it describes the columns and holds no data"),
+            [],
+        );
         (from, first) = (units.to.min(text.len()), first + 1);
     }
 
@@ -220,7 +229,8 @@ pub(super) fn open(
             tail.pop_if(|last| is_footer(last) && last.to >= text.trim_end().len())
     {
         let (row, line) = (row_at(&text, footer.from), quote(text[footer.from..].trim_end()));
-        notes.ignore(format!("row {row} is skipped as a footer: {line}"));
+        notes.ignore("row_skipped", format!("row {row} is skipped as a footer: {line}"), []);
+        notes.leave_out("totals", 1);
         text.truncate(footer.from);
     }
     let mut rows: Vec<Record> = records(&text, from, separator, PREVIEW_ROWS);
@@ -250,9 +260,11 @@ pub(super) fn open(
 }
 
 /// Takes the separator that the file declares or the caller gives, or else the one that suits it best.
-fn choose(text: &str, given: Option<u8>) -> Result<Reading, Problem> {
+fn choose(text: &str, given: Option<u8>, options: &OpenOptions) -> Result<Reading, TableError> {
     if given.is_some_and(|mark| !mark.is_ascii() || matches!(mark, b'\n' | b'"')) {
-        return Err(Problem::BadOptions("the separator must be an ASCII mark but a quote".into()));
+        return Err(TableError::BadOptions(
+            "the separator must be an ASCII mark but a quote".into(),
+        ));
     }
     let opening_lines = text.split_inclusive('\n').take(OPENING_ROWS);
     if let Some(long) = opening_lines.into_iter().position(|line| line.len() > MAX_LINE) {
@@ -264,7 +276,7 @@ fn choose(text: &str, given: Option<u8>) -> Result<Reading, Problem> {
     if let Some(newer) = format.filter(|&format| format > SIMULATED_FORMAT) {
         let message =
             format!("a newer wobs simulated it in format {newer}; this one reads format 1");
-        return Err(Problem::Unreadable(message));
+        return Err(TableError::Unreadable(message));
     }
     let declared: Option<u8> = match first_line.trim_end_matches('\r').trim_matches('"').as_bytes()
     {
@@ -273,12 +285,12 @@ fn choose(text: &str, given: Option<u8>) -> Result<Reading, Problem> {
     };
     let from: usize = if declared.is_some() || format.is_some() { first_line.len() + 1 } else { 0 };
     if let Some(separator) = given.or(declared) {
-        return Ok(Reading::new(text, from, separator));
+        return Ok(Reading::new(text, from, separator, options));
     }
-    let mut best = Reading::new(text, from, SEPARATORS[0]);
+    let mut best = Reading::new(text, from, SEPARATORS[0], options);
     for separator in &SEPARATORS[1..] {
         if best.merit < (true, 1.0) {
-            let other = Reading::new(text, from, *separator);
+            let other = Reading::new(text, from, *separator, options);
             // Below a half, one column is the better reading.
             if other.merit > best.merit && other.merit >= (false, 0.5) {
                 best = other;

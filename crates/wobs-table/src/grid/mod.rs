@@ -12,10 +12,11 @@ mod xlsx;
 
 use self::arrow::ArrowBody;
 use self::text::TextBody;
-use crate::dataset::Notes;
-use crate::error::{Problem, quote};
-use crate::labels::Labels;
-use crate::options::{Decimal, ReadOptions, Source};
+use crate::coded::Coded;
+use crate::error::{TableError, quote};
+use crate::notes::Notes;
+use crate::options::{Decimal, OpenOptions, Source};
+use crate::remedy::Remedy;
 use crate::values::{keyword, tidy};
 
 /// Rows looked at to find what the columns are.
@@ -23,32 +24,50 @@ const PREVIEW_ROWS: usize = 1000;
 
 /// What a column is wanted as.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Want {
+pub enum Want {
+    /// Numbers, dates or lengths of time, if the container holds them as such.
     Numbers,
+    /// Text, whatever the container holds.
     Text,
 }
 
 /// A column as its container holds it.
 #[derive(Debug)]
-pub(crate) enum Raw {
+pub enum Raw {
     /// Finite numbers, and NaN for missing ones.
     Numbers(Vec<f64>),
     /// Microseconds since 1970, likewise.
     Moments(Vec<f64>),
+    /// Lengths of time in microseconds, likewise.
+    Durations(Vec<f64>),
     /// Also what a column that was wanted as numbers comes as, if any cell needs interpreting.
-    Text(Labels),
+    Text(Coded),
 }
 
 /// The wanted columns of all rows of data.
 #[derive(Debug, Default)]
-pub(crate) struct Loaded {
+pub struct Loaded {
     /// Each row's number as an editor or a spreadsheet shows it.
-    pub(crate) rows: Vec<u32>,
-    pub(crate) columns: Vec<Raw>,
+    pub rows: Vec<u32>,
+    /// One for each that was wanted, in that order.
+    pub columns: Vec<Raw>,
     /// The number of each row whose fields do not match the header, and how many it has.
-    pub(crate) ragged: Vec<(u32, u32)>,
+    pub ragged: Vec<(u32, u32)>,
+    /// The cells of the wanted columns that hold no value because of a fault, by row.
+    pub bad_cells: Vec<BadCell>,
     /// The first row in which a quoted field holds what looks like further rows.
-    pub(crate) swallowing: Option<u32>,
+    pub swallowing: Option<u32>,
+}
+
+/// A cell that shows an error, or a formula whose value was never stored. It loads as missing.
+#[derive(Clone, Debug)]
+pub struct BadCell {
+    /// The number of its row.
+    pub row: u32,
+    /// Its column's position in the file.
+    pub column: usize,
+    /// What it holds, to follow "the cell is".
+    pub what: String,
 }
 
 enum Body {
@@ -57,25 +76,31 @@ enum Body {
 }
 
 /// An open file.
-pub(crate) struct Grid {
-    pub(crate) names: Vec<String>,
+pub struct Grid {
+    /// The names of the columns; empty for one that has none.
+    pub names: Vec<String>,
     /// For each column, its cells in the first rows and, where they are at hand, the last.
-    pub(crate) preview: Vec<Vec<String>>,
+    pub preview: Vec<Vec<String>>,
     body: Body,
     /// The decimal mark, if the caller gave it.
     decimal: Option<Decimal>,
 }
 
 impl Grid {
-    pub(crate) fn open(
+    /// Opens a file in any container, and finds its header.
+    pub fn open(
         source: Source,
-        options: &ReadOptions,
+        options: &OpenOptions,
         notes: &mut Notes,
-    ) -> Result<Grid, Problem> {
+    ) -> Result<Grid, TableError> {
         Ok(Grid { decimal: options.decimal, ..Grid::unpack(source, options, notes)? })
     }
 
-    fn unpack(source: Source, options: &ReadOptions, notes: &mut Notes) -> Result<Grid, Problem> {
+    fn unpack(
+        source: Source,
+        options: &OpenOptions,
+        notes: &mut Notes,
+    ) -> Result<Grid, TableError> {
         let stored: Vec<u8> = match source {
             Source::Path(path) => bytes::read(&path)?,
             Source::Bytes(bytes) => bytes,
@@ -91,7 +116,7 @@ impl Grid {
             return xlsx::open(&bytes, options, notes);
         }
         if options.sheet.is_some() {
-            notes.ignore("--sheet has no effect: the file is not a workbook".into());
+            notes.no_effect(options.sheet_option, "the file is not a workbook");
         }
         if bytes.starts_with(b"PAR1") {
             found(notes, "Parquet");
@@ -103,12 +128,18 @@ impl Grid {
         }
         bytes::refuse_other_formats(&bytes)?;
         found(notes, "text");
-        dialect::open(encoding::decode(bytes, options, notes)?, options.separator, false, notes)
+        dialect::open(
+            encoding::decode(bytes, options, notes)?,
+            options,
+            options.separator,
+            false,
+            notes,
+        )
     }
 
     /// The column with this name: as written, else in another case or with other punctuation, else at
     /// this position counted from 1.
-    pub(crate) fn find(&self, name: &str) -> Result<Option<usize>, Problem> {
+    pub fn find(&self, name: &str) -> Result<Option<usize>, TableError> {
         let (name, key) = (tidy(name), keyword(name));
         let tests: [&dyn Fn(&str) -> bool; 2] =
             [&|own| own == name, &|own| !key.is_empty() && keyword(own) == key];
@@ -119,7 +150,10 @@ impl Grid {
                     let (one, other) = (one + 1, other + 1);
                     let cause =
                         format!("columns {one} and {other} are both named {}", quote(&name));
-                    return Err(Problem::unclear(cause, "name one by its number"));
+                    return Err(TableError::unclear(
+                        cause,
+                        [Remedy::new("name one by its number")],
+                    ));
                 }
                 (Some(column), None) => return Ok(Some(column)),
                 _ => {}
@@ -130,14 +164,14 @@ impl Grid {
     }
 
     /// The same, for a column that must be there.
-    pub(crate) fn require(&self, name: &str) -> Result<usize, Problem> {
+    pub fn require(&self, name: &str) -> Result<usize, TableError> {
         let columns = || (0..self.names.len()).map(|column| self.name(column)).collect();
         self.find(name)?
-            .ok_or_else(|| Problem::NoSuchColumn { name: name.to_owned(), columns: columns() })
+            .ok_or_else(|| TableError::NoSuchColumn { name: name.to_owned(), columns: columns() })
     }
 
     /// A column's name, or its position if it has none.
-    pub(crate) fn name(&self, column: usize) -> String {
+    pub fn name(&self, column: usize) -> String {
         match self.names[column].as_str() {
             "" => format!("column {}", column + 1),
             name => name.to_owned(),
@@ -145,11 +179,7 @@ impl Grid {
     }
 
     /// Parses the wanted columns, which may repeat.
-    pub(crate) fn load(
-        &self,
-        wanted: &[(usize, Want)],
-        notes: &mut Notes,
-    ) -> Result<Loaded, Problem> {
+    pub fn load(&self, wanted: &[(usize, Want)], notes: &mut Notes) -> Result<Loaded, TableError> {
         let loaded: Loaded = match &self.body {
             // No number is plain then.
             Body::Text(body) if self.decimal == Some(Decimal::Comma) => {
@@ -159,10 +189,10 @@ impl Grid {
             Body::Arrow(body) => body.load(wanted)?,
         };
         if let Some(row) = loaded.swallowing {
-            notes.assume(format!(
+            notes.assume("quoted_rows", format!(
                 "a quoted field in row {row} runs over lines that look like rows of data; they are \
                  read as its text, so check its quotation marks"
-            ));
+            ), []);
         }
         Ok(loaded)
     }

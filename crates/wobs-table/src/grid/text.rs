@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::record::{BLANKS, Cursor, Unclosed};
 use super::{Loaded, Raw, Want};
+use crate::coded::{Coded, NONE, recode};
 use crate::dictionary::Dictionary;
-use crate::error::{Limit, MAX_LINE, MAX_ROWS, Problem};
-use crate::labels::{Labels, NONE, recode};
+use crate::error::{Limit, MAX_LINE, MAX_ROWS, TableError};
 use crate::values::{is_missing, may_be_thousands, tidy};
 
 /// A smaller piece is not worth a thread.
@@ -74,11 +74,11 @@ struct Outcome {
     end: (usize, usize),
     ragged: Vec<(u32, u32)>,
     swallowing: Option<u32>,
-    problem: Option<Problem>,
+    problem: Option<TableError>,
 }
 
 impl TextBody {
-    pub(super) fn load(&self, wanted: &[(usize, Want)]) -> Result<Loaded, Problem> {
+    pub(super) fn load(&self, wanted: &[(usize, Want)]) -> Result<Loaded, TableError> {
         let pieces: usize = (self.text.len() / MIN_PIECE).max(1);
         let pieces: usize = match pieces {
             1 => 1,
@@ -89,7 +89,7 @@ impl TextBody {
     }
 
     /// One pass fills each column once; repeats, and numbers that need interpreting, take another.
-    fn load_in(&self, pieces: usize, wanted: &[(usize, Want)]) -> Result<Loaded, Problem> {
+    fn load_in(&self, pieces: usize, wanted: &[(usize, Want)]) -> Result<Loaded, TableError> {
         let cuts: Vec<(Range<usize>, usize)> = self.cut(pieces)?;
         let mut wants: Vec<Want> = wanted.iter().map(|&(_, want)| want).collect();
         let mut columns: Vec<Option<Raw>> = wanted.iter().map(|_| None).collect();
@@ -139,12 +139,12 @@ impl TextBody {
         &self,
         cuts: &[(Range<usize>, usize)],
         plan: &[Option<(usize, Want)>],
-    ) -> Result<(Loaded, Vec<Option<Raw>>), Problem> {
+    ) -> Result<(Loaded, Vec<Option<Raw>>), TableError> {
         let lines: usize = cuts.iter().map(|(_, lines)| lines).sum();
         let mut loaded = Loaded { rows: vec![0; lines], ..Loaded::default() };
         let blank = |&(_, want): &(usize, Want)| match want {
             Want::Numbers => Raw::Numbers(vec![0.0; lines]),
-            Want::Text => Raw::Text(Labels { codes: vec![0; lines], ..Labels::default() }),
+            Want::Text => Raw::Text(Coded { codes: vec![0; lines], ..Coded::default() }),
         };
         let mut columns: Vec<Option<Raw>> =
             plan.iter().map(|want| want.as_ref().map(blank)).collect();
@@ -176,12 +176,14 @@ impl TextBody {
         close_up(&mut loaded.rows, &kept);
         let finish =
             |(column, (odd, dictionary)): (Option<Raw>, (Oddities, Dictionary))| match column? {
-                Raw::Text(Labels { mut codes, .. }) => {
+                Raw::Text(Coded { mut codes, .. }) => {
                     close_up(&mut codes, &kept);
-                    Some(Some(Raw::Text(Labels { levels: dictionary.names, codes })))
+                    Some(Some(Raw::Text(Coded::new(dictionary.names, codes))))
                 }
                 _ if odd.text || odd.doubtful_point && !odd.decimal_point => Some(None),
-                Raw::Numbers(mut values) | Raw::Moments(mut values) => {
+                Raw::Numbers(mut values)
+                | Raw::Moments(mut values)
+                | Raw::Durations(mut values) => {
                     close_up(&mut values, &kept);
                     Some(Some(Raw::Numbers(values)))
                 }
@@ -204,7 +206,7 @@ impl TextBody {
             }
             let Ok(filled) = self.record(&mut cursor, &mut piece.sinks, outcome.count) else {
                 let message = format!("a quotation mark in row {row} is never closed");
-                outcome.problem = Some(Problem::Unreadable(message));
+                outcome.problem = Some(TableError::Unreadable(message));
                 break;
             };
             if cursor.at - from > MAX_LINE {
@@ -363,7 +365,7 @@ fn share_out<'a>(
     for column in columns {
         let (mut values, mut codes): (&mut [f64], &mut [u32]) = (&mut [], &mut []);
         let want: Option<Want> = column.as_mut().map(|column| match column {
-            Raw::Numbers(own) | Raw::Moments(own) => {
+            Raw::Numbers(own) | Raw::Moments(own) | Raw::Durations(own) => {
                 values = own;
                 Want::Numbers
             }

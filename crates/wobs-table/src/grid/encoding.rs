@@ -3,9 +3,10 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::dataset::Notes;
-use crate::error::{Problem, quote};
-use crate::options::ReadOptions;
+use crate::error::{TableError, quote};
+use crate::notes::Notes;
+use crate::options::OpenOptions;
+use crate::remedy::Remedy;
 
 /// Bytes looked at to tell UTF-16 and binary files from other text.
 const OPENING: usize = 4096;
@@ -15,18 +16,18 @@ const TELLING_LINES: usize = 2000;
 /// The text, in which every line, the last too, ends with a line feed.
 pub(super) fn decode(
     mut bytes: Vec<u8>,
-    options: &ReadOptions,
+    options: &OpenOptions,
     notes: &mut Notes,
-) -> Result<String, Problem> {
+) -> Result<String, TableError> {
     let named = |label: &String| {
         Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
             let examples: &str = "such as utf-8, utf-16le, windows-1252 or shift_jis";
-            Problem::BadOptions(format!("--encoding {} is not one {examples}", quote(label)))
+            TableError::BadOptions(format!("--encoding {} is not one {examples}", quote(label)))
         })
     };
     let given: Option<&Encoding> = options.encoding.as_ref().map(named).transpose()?;
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err(Problem::Unreadable("it is UTF-32 text; save it as UTF-8".into()));
+        return Err(TableError::Unreadable("it is UTF-32 text; save it as UTF-8".into()));
     }
     let marked: Option<(&Encoding, usize)> = Encoding::for_bom(&bytes);
     bytes.drain(..marked.map_or(0, |(_, length)| length));
@@ -72,29 +73,29 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if is_side(1) { Some(UTF_16LE) } else { is_side(0).then_some(UTF_16BE) }
 }
 
-fn refuse_binary(bytes: &[u8]) -> Result<(), Problem> {
+fn refuse_binary(bytes: &[u8]) -> Result<(), TableError> {
     let opening: &[u8] = &bytes[..bytes.len().min(OPENING)];
     // NUL is left out: fixed-width exports pad their fields with it.
     let controls: usize = opening.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
     if controls > 4 && controls > opening.len() / 50 {
-        return Err(Problem::Unreadable("it is not text, xlsx, Parquet or Arrow".into()));
+        return Err(TableError::Unreadable("it is not text, xlsx, Parquet or Arrow".into()));
     }
     Ok(())
 }
 
 /// Damaged characters are refused: replacing them could make two units' names one.
-fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Problem> {
+fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String, TableError> {
     let (text, is_damaged) = encoding.decode_without_bom_handling(bytes);
     if is_damaged {
         let row: usize = text.lines().take_while(|line| !line.contains('\u{fffd}')).count() + 1;
         let cause = format!("row {row} is not valid {}", encoding.name());
-        return Err(Problem::unclear(cause, "name the encoding with --encoding"));
+        return Err(TableError::unclear(cause, [Remedy::new("").ask("encoding", "NAME")]));
     }
     Ok(text.into_owned())
 }
 
 /// Reads text that is not valid UTF-8.
-fn guess(bytes: &[u8], notes: &mut Notes) -> Result<String, Problem> {
+fn guess(bytes: &[u8], notes: &mut Notes) -> Result<String, TableError> {
     let telling = || bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
     let (mut sound, mut stray): (usize, usize) = (0, 0);
     for chunk in telling().take(TELLING_LINES).flat_map(|line| line.utf8_chunks()) {
@@ -119,6 +120,7 @@ fn guess(bytes: &[u8], notes: &mut Notes) -> Result<String, Problem> {
         (convert(bytes, encoding)?, encoding.name().into())
     };
     notes.decide("encoding", format!("{name} (guessed)"));
-    notes.assume(format!("the text is read as {name}; if names look wrong, give --encoding"));
+    let remedy = Remedy::new("if names look wrong").ask("encoding", "NAME");
+    notes.assume("encoding_guessed", format!("the text is read as {name}"), [remedy]);
     Ok(text)
 }

@@ -10,7 +10,7 @@ const CURRENCIES: [char; 7] = ['$', '€', '£', '¥', '₹', '₩', ' '];
 
 /// The finite number that `text` spells with the given decimal mark. Thousands must be grouped
 /// properly, so that a number in the other convention is refused rather than misread.
-pub(crate) fn parse_number(text: &str, mark: Decimal) -> Option<f64> {
+pub fn parse_number(text: &str, mark: Decimal) -> Option<f64> {
     let plain = |text: &str| fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite());
     let (decimal, thousands) = if mark == Decimal::Point { ('.', ',') } else { (',', '.') };
     if let Some(value) = plain(text).filter(|_| !text.contains(thousands)) {
@@ -51,34 +51,35 @@ fn are_thousands(groups: &[&str]) -> bool {
         && (all_of(3) || all_of(2) && first.len() <= 2)
 }
 
-pub(crate) fn is_number(text: &str) -> bool {
+/// Whether the text is a number with either decimal mark.
+pub fn is_number(text: &str) -> bool {
     parse_number(text, Decimal::Point).or_else(|| parse_number(text, Decimal::Comma)).is_some()
 }
 
 /// Whether a plain number that has a point could also be a whole number with one between thousands.
 #[inline]
-pub(crate) fn may_be_thousands(text: &[u8]) -> bool {
+pub fn may_be_thousands(text: &[u8]) -> bool {
     let digits: &[u8] = text.strip_prefix(b"-").unwrap_or(text);
     (5..=7).contains(&digits.len()) && digits[digits.len() - 4] == b'.' && digits[0] != b'0'
 }
 
 /// What some cells show about their decimal mark.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Marks {
+pub struct Marks {
     /// How many make sense only with a decimal point.
     points: usize,
     /// How many make sense only with a decimal comma.
     commas: usize,
     /// The position of the first that has a different value with each, such as 1,234.
-    pub(crate) ambiguous: Option<usize>,
+    pub ambiguous: Option<usize>,
     /// Whether one with no mark lies between 1 and 999, as it would among grouped whole numbers.
-    pub(crate) has_small_whole: bool,
+    pub has_small_whole: bool,
     /// Whether one of 1000 or more has no mark, so that thousands are not grouped.
-    pub(crate) has_ungrouped: bool,
+    pub has_ungrouped: bool,
 }
 
 impl Marks {
-    pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Marks {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Marks {
         let mut marks = Marks::default();
         for (position, cell) in cells.enumerate() {
             match (parse_number(cell, Decimal::Point), parse_number(cell, Decimal::Comma)) {
@@ -98,7 +99,7 @@ impl Marks {
     }
 
     /// The mark that most of the telling cells have.
-    pub(crate) fn shown(&self) -> Option<Decimal> {
+    pub fn shown(&self) -> Option<Decimal> {
         match (self.points, self.commas) {
             (0, 0) => None,
             (points, commas) => Some(if commas > points { Decimal::Comma } else { Decimal::Point }),
@@ -108,7 +109,7 @@ impl Marks {
 
 /// Appends the shortest text that reads back as this finite value; a whole number gets no point.
 #[inline]
-pub(crate) fn push_number(value: f64, out: &mut Vec<u8>) {
+pub fn push_number(value: f64, out: &mut Vec<u8>) {
     /// Every whole number below this is exact.
     const EXACT: f64 = 9e15;
     let whole: i64 = value as i64;

@@ -1,0 +1,42 @@
+//! Bytes or Arrow batches to typed columns: text, sheets, Parquet, Arrow and SAS transport files.
+//!
+//! This crate knows containers and how values are spelled, and nothing of recurrence data. Use it
+//! through `wobs-io`, which gives the columns their roles and re-exports the types here.
+
+mod coded;
+mod dictionary;
+mod error;
+mod grid;
+mod labels;
+mod notes;
+mod options;
+mod remedy;
+mod table;
+mod times;
+mod values;
+
+/// The version of Arrow whose batches [`Source::arrow_60`] takes. A later one will be added beside it.
+pub use arrow_array as arrow_60;
+pub use error::Limit;
+pub use labels::Labels;
+pub use notes::{Decision, ReadNotice};
+pub use options::{DateOrder, Decimal, Source, TimeUnit, UnknownName};
+pub use remedy::{Action, Remedy, Setting};
+pub use table::{Cell, Column, Table};
+
+/// What `wobs-io` is built from. Not part of the public interface: it changes freely.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::coded::{Coded, NONE, recode};
+    pub use crate::dictionary::Dictionary;
+    pub use crate::error::{MAX_ROWS, TableError, list, quote};
+    pub use crate::grid::{BadCell, Grid, Loaded, Raw, Want};
+    pub use crate::notes::Notes;
+    pub use crate::options::{OpenOptions, unknown_name};
+    pub use crate::remedy::shell_word;
+    pub use crate::times::{Axis, TimeKind, Times, settle};
+    pub use crate::values::{
+        DateText, MICROS_A_DAY, Numbers, is_missing, is_number, is_quantity, keyword, micros_in,
+        parse_number, push_number, tidy, words,
+    };
+}
