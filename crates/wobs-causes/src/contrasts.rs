@@ -6,8 +6,8 @@
 
 use rand_distr::{Binomial, Distribution};
 use rayon::prelude::*;
-use wobs_data::Sample;
 use wobs_data::engine::Timeline;
+use wobs_data::{Cancelled, Sample};
 use wobs_math::{Real, Stream, running_sums, stream};
 use wobs_np::permutation::{Form, ROUNDING, add_square};
 
@@ -131,36 +131,46 @@ impl<'a> Contrasts<'a> {
     }
 
     /// The statistic with the covariance from the units' influence.
-    pub(crate) fn by_influence(&self, pooled: &Pooled) -> Form {
-        let size: usize = self.failures.len() - 1;
+    pub(crate) fn by_influence(&self, pooled: &Pooled) -> Result<Form, Cancelled> {
+        let (size, cancellation) = (self.failures.len() - 1, self.sample.cancellation());
+        let column = |cause: usize| cancellation.check().map(|()| self.influence(cause, pooled));
         let columns: Vec<Vec<f64>> =
-            (0..=size).into_par_iter().map(|cause| self.influence(cause, pooled)).collect();
+            (0..=size).into_par_iter().map(column).collect::<Result<_, _>>()?;
         let (mut own, mut covariance) = (vec![0.0; size], vec![0.0; size * size]);
         for (row, &copies) in self.sample.weights().iter().enumerate() {
+            cancellation.check()?;
             (0..size).for_each(|cause| own[cause] = columns[cause][row] - columns[size][row]);
             add_square(&mut covariance, &own, copies);
         }
-        self.statistic(pooled, covariance)
+        Ok(self.statistic(pooled, covariance))
     }
 
     /// The statistic with the covariance of resamples of units, each with its own weights.
-    pub(crate) fn by_bootstrap(&self, pooled: &Pooled, resamples: usize, seed: u64) -> Form {
+    pub(crate) fn by_bootstrap(
+        &self,
+        pooled: &Pooled,
+        resamples: usize,
+        seed: u64,
+    ) -> Result<Form, Cancelled> {
         let size: usize = self.failures.len() - 1;
         let resample = |number: usize| {
+            self.sample.cancellation().check()?;
             let copies: Vec<f64> =
                 draw(self.sample, &mut stream(seed, &[BOOTSTRAP, number as u64]));
-            self.estimate(&copies, &self.pooled(&copies))
+            Ok(self.estimate(&copies, &self.pooled(&copies)))
         };
-        let estimates: Vec<Vec<f64>> = (0..resamples).into_par_iter().map(resample).collect();
+        let estimates: Vec<Vec<f64>> =
+            (0..resamples).into_par_iter().map(resample).collect::<Result<_, Cancelled>>()?;
         let mean =
             |cause: usize| estimates.iter().map(|own| own[cause]).sum::<f64>() / resamples as f64;
         let means: Vec<f64> = (0..size).map(mean).collect();
         let mut covariance: Vec<f64> = vec![0.0; size * size];
         for mut own in estimates {
+            self.sample.cancellation().check()?;
             own.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean);
             add_square(&mut covariance, &own, 1.0 / (resamples - 1) as f64);
         }
-        self.statistic(pooled, covariance)
+        Ok(self.statistic(pooled, covariance))
     }
 
     fn statistic(&self, pooled: &Pooled, mut covariance: Vec<f64>) -> Form {

@@ -1,6 +1,7 @@
 //! Why causes could not be told apart or tested.
 
 use serde::Serialize;
+use wobs_data::Cancelled;
 
 use crate::test::{MAX_CAUSES, MAX_RESAMPLES};
 
@@ -68,4 +69,13 @@ pub enum CauseError {
         /// The number of causes.
         causes: usize,
     },
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<Cancelled> for CauseError {
+    fn from(_: Cancelled) -> CauseError {
+        CauseError::Cancelled
+    }
 }

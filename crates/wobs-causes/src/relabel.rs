@@ -6,6 +6,7 @@
 //! even if they only share a mean.
 
 use rand::RngExt;
+use wobs_data::Cancelled;
 use wobs_math::Stream;
 use wobs_np::Reference;
 use wobs_np::permutation::{Form, MANY_UNITS, effective_units};
@@ -81,7 +82,7 @@ pub(crate) fn p_value(
     pooled: &Pooled,
     permutations: u32,
     seed: u64,
-) -> (f64, Reference) {
+) -> Result<(f64, Reference), Cancelled> {
     let (causes, floor) = (contrasts.failures.len(), contrasts.floor(pooled));
     let shares: Vec<Share> = shares(contrasts, pooled);
     let units: Vec<(f64, &[Share])> = (shares.chunk_by(|one, other| one.row == other.row))
@@ -120,5 +121,5 @@ pub(crate) fn p_value(
             sums.finish(floor).value
         }
     };
-    (reference.p_value(observed, seed, shuffler), reference)
+    Ok((reference.p_value(observed, seed, contrasts.sample.cancellation(), shuffler)?, reference))
 }

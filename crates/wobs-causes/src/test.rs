@@ -156,6 +156,7 @@ impl CauseTest {
             p_value_holm: None,
         };
         let mut pairs: Vec<Pair> = all.into_par_iter().map(test).collect();
+        causes.sample.cancellation().check()?;
         let mut tested: Vec<(f64, &mut Option<f64>)> = (pairs.iter_mut())
             .filter_map(|pair| Some((pair.verdict.as_ref().ok()?.p_value, &mut pair.p_value_holm)))
             .collect();
@@ -188,6 +189,7 @@ impl CauseTest {
     }
 
     fn test(&self, causes: &Causes, chosen: &[usize]) -> Result<CauseVerdict, CauseError> {
+        causes.sample.cancellation().check()?;
         let (count, name) = (chosen.len(), |&cause: &usize| causes.names[cause].clone());
         let watched = causes.sample.units().filter(|unit| !unit.windows().is_empty());
         let units: u64 = watched.map(|unit| unit.copies()).take(count).sum();
@@ -201,19 +203,19 @@ impl CauseTest {
         let contrasts = Contrasts::new(causes, chosen, self.weight);
         let pooled: Pooled = contrasts.pooled(causes.sample.weights());
         let paper: Form = match self.covariance {
-            Covariance::Influence => contrasts.by_influence(&pooled),
+            Covariance::Influence => contrasts.by_influence(&pooled)?,
             Covariance::Bootstrap(given) if !(count..=MAX_RESAMPLES).contains(&given) => {
                 return Err(CauseError::BadResamples { given, causes: count });
             }
             Covariance::Bootstrap(resamples) => {
-                contrasts.by_bootstrap(&pooled, resamples, self.seed)
+                contrasts.by_bootstrap(&pooled, resamples, self.seed)?
             }
         };
         if paper.rank < count - 1 || !paper.value.is_finite() {
             return Err(CauseError::Singular { rank: paper.rank, needed: count - 1 });
         }
         let (p_value, reference) =
-            relabel::p_value(&contrasts, &pooled, self.permutations, self.seed);
+            relabel::p_value(&contrasts, &pooled, self.permutations, self.seed)?;
         Ok(CauseVerdict {
             statistic: paper.value,
             df: paper.rank,

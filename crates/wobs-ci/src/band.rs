@@ -1,7 +1,7 @@
 //! Limits that hold at all ages at once.
 
 use rand_distr::{Distribution, StandardNormal};
-use wobs_data::{Estimate, Sample};
+use wobs_data::{Cancelled, Estimate, Sample};
 use wobs_math::Real;
 use wobs_math::distributions::{StudentCritical, normal_critical, normal_tail};
 
@@ -45,8 +45,10 @@ impl Band {
 impl IntervalProcedure for Band {
     fn intervals(&self, evidence: &Evidence<'_>) -> Result<Vec<Option<Interval>>, IntervalError> {
         let grid: Vec<Point> = grid(evidence);
-        let critical: f64 = critical_value(evidence, &grid, correlations(evidence, &grid));
-        Ok(limits(evidence, critical))
+        let critical: f64 = critical_value(evidence, &grid, correlations(evidence, &grid)?);
+        let limits: Vec<Option<Interval>> = limits(evidence, critical);
+        evidence.sample.cancellation().check()?;
+        Ok(limits)
     }
 
     fn name(&self) -> &str {
@@ -64,6 +66,7 @@ fn limits(evidence: &Evidence<'_>, critical: f64) -> Vec<Option<Interval>> {
     let student = StudentCritical::new(tail);
     let (units, has_refunds) = (evidence.sample.unit_count(), has_refunds(evidence.sample));
     let limits = |estimate: &Option<Estimate>| {
+        evidence.sample.cancellation().check().ok()?;
         let estimate: &Estimate = estimate.as_ref()?;
         before_any_event(estimate, tail).or_else(|| {
             let critical: f64 = student.at(freedom(estimate, units)?);
@@ -78,7 +81,9 @@ fn limits(evidence: &Evidence<'_>, critical: f64) -> Vec<Option<Interval>> {
 
 /// Each of two independent curves' limits, at the critical value of the largest standardised error
 /// of their difference. The covariances of the two add.
-pub(crate) fn for_difference(pair: &[Evidence<'_>; 2]) -> [Vec<Option<Interval>>; 2] {
+pub(crate) fn for_difference(
+    pair: &[Evidence<'_>; 2],
+) -> Result<[Vec<Option<Interval>>; 2], Cancelled> {
     let horizon: f64 = pair[0].sample.horizon().min(pair[1].sample.horizon());
     let mut events: Vec<f64> = pair.map(|own| own.sample.event_ages()).concat();
     events.retain(|&age| age <= horizon);
@@ -94,7 +99,7 @@ pub(crate) fn for_difference(pair: &[Evidence<'_>; 2]) -> [Vec<Option<Interval>>
     let mut rows: Vec<Vec<f64>> = (1..=sum.len()).map(|length| vec![0.0; length]).collect();
     for (own, grid) in pair.iter().zip(&grids) {
         let share = |i: usize| (grid[i].variance / sum[i].variance).sqrt();
-        for (i, row) in correlations(own, grid).iter().enumerate() {
+        for (i, row) in correlations(own, grid)?.iter().enumerate() {
             // Before its first event a curve has no error, and no correlations.
             for (j, correlation) in row.iter().enumerate().filter(|(_, value)| value.is_finite()) {
                 rows[i][j] += correlation * share(i) * share(j);
@@ -102,7 +107,7 @@ pub(crate) fn for_difference(pair: &[Evidence<'_>; 2]) -> [Vec<Option<Interval>>
         }
     }
     let critical: f64 = critical_value(&pair[0], &sum, rows);
-    pair.map(|own| limits(&own, critical))
+    Ok(pair.map(|own| limits(&own, critical)))
 }
 
 /// Far in the tail the log scale puts the lower limit of a small count too high, so that one comes
@@ -150,9 +155,9 @@ fn points(evidence: &Evidence<'_>, events: &[f64], horizon: f64) -> Vec<Point> {
 
 /// The lower triangle of the errors' correlations. Variance that the influence does not explain, as
 /// where one unit was watched alone, is taken to grow by independent steps.
-fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Vec<Vec<f64>> {
+fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Result<Vec<Vec<f64>>, Cancelled> {
     let ages: Vec<f64> = grid.iter().map(|point| point.age).collect();
-    let columns: Vec<Vec<f64>> = influences(evidence, &ages);
+    let columns: Vec<Vec<f64>> = influences(evidence, &ages)?;
     let copies: &[f64] = evidence.sample.weights();
     let unseen: u64 = evidence.estimator.unseen_units(evidence.sample);
     let units: f64 = evidence.sample.unit_count() as f64 + unseen as f64;
@@ -166,6 +171,7 @@ fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Vec<Vec<f64>> {
     let (mut unexplained, mut scales): (Vec<f64>, Vec<f64>) = (Vec::new(), Vec::new());
     let mut rows: Vec<Vec<f64>> = Vec::new();
     for (point, column) in grid.iter().zip(&columns) {
+        evidence.sample.cancellation().check()?;
         let explained: f64 = product(column, column);
         let rest: f64 = (point.variance - explained).max(*unexplained.last().unwrap_or(&0.0));
         let scale: f64 = (explained + rest).sqrt();
@@ -174,7 +180,7 @@ fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Vec<Vec<f64>> {
         let with = |j: usize| (product(column, &columns[j]) + unexplained[j]) / (scale * scales[j]);
         rows.push((0..scales.len()).map(with).collect());
     }
-    rows
+    Ok(rows)
 }
 
 /// Cholesky's factor of a matrix that may be singular, as it is with few units or parameters.

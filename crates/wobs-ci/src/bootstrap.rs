@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 use wobs_data::engine::{BLOCK_SIZE, Replicate, ResamplePlan, WeightBlock};
-use wobs_data::{McfEstimator, Sample};
+use wobs_data::{Cancelled, McfEstimator, Sample};
 
 use crate::confidence::{Candidate, Confidence};
 use crate::draw::{LEAST_EVENT_AGES, Urn};
@@ -37,10 +37,10 @@ pub(crate) fn run(
     candidates: &mut [&mut Candidate<'_>],
     procedures: &[&dyn IntervalProcedure],
     ages: &[f64],
-) -> u64 {
+) -> Result<u64, Cancelled> {
     let need: Option<Resampling> = procedures.iter().map(|each| each.resampling()).max();
     if need <= Some(Resampling::None) {
-        return 0;
+        return Ok(0);
     }
     // Estimators that assume different populations cannot share their resamples.
     let mut groups: BTreeMap<u64, Vec<&mut Candidate<'_>>> = BTreeMap::new();
@@ -60,7 +60,7 @@ pub(crate) fn run(
             let part: Range<usize> = start..ages.len().min(start + part_length);
             let plan =
                 ResamplePlan::new(sample, &ages[part.clone()], need == Some(Resampling::Variances));
-            let (replicates, redrawn) = job.replicate(&urn, &plan, &group);
+            let (replicates, redrawn) = job.replicate(&urn, &plan, &group)?;
             redraws = redraws.max(redrawn);
             let stride: usize = group.len() * part.len();
             for (index, candidate) in group.iter_mut().enumerate() {
@@ -68,7 +68,7 @@ pub(crate) fn run(
             }
         }
     }
-    redraws
+    Ok(redraws)
 }
 
 struct Job<'a> {
@@ -87,7 +87,7 @@ impl Job<'_> {
         urn: &Urn<'_>,
         plan: &ResamplePlan,
         group: &[&mut Candidate<'_>],
-    ) -> (Vec<Replicate>, u64) {
+    ) -> Result<(Vec<Replicate>, u64), Cancelled> {
         let resamplers: Vec<_> = group.iter().map(|each| each.estimator.prepare(plan)).collect();
         let resamples: usize = self.confidence.resamples;
         let stride: usize = group.len() * plan.ages().len();
@@ -96,6 +96,7 @@ impl Job<'_> {
         let scratch = || (WeightBlock::new(self.sample), vec![0; self.sample.units().len()]);
         let fill = |(block, copies): &mut (WeightBlock, Vec<u64>),
                     (number, out): (usize, &mut [Replicate])| {
+            self.sample.cancellation().check()?;
             let mut stream = wobs_math::stream(self.confidence.seed, &[number as u64]);
             let wanted: usize = BLOCK_SIZE.min(resamples - number * BLOCK_SIZE);
             let mut redraws: u64 = 0;
@@ -112,15 +113,15 @@ impl Job<'_> {
             if let Some(report) = &self.confidence.progress {
                 report(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.total);
             }
-            redraws
+            Ok(redraws)
         };
         let redraws: u64 = replicates
             .par_chunks_mut(stride)
             .with_min_len(SMALL_WORK / work)
             .enumerate()
             .map_init(scratch, fill)
-            .sum();
-        (replicates, redraws)
+            .try_reduce(|| 0, |some, more| Ok(some + more))?;
+        Ok((replicates, redraws))
     }
 
     fn conclude(

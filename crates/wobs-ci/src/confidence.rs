@@ -132,7 +132,8 @@ impl Confidence {
     /// Fits one estimator and puts limits on it at each age.
     ///
     /// # Errors
-    /// If a setting is out of range, the fit fails or the procedure does not apply.
+    /// If a setting is out of range, the fit fails, the procedure does not apply or the work is
+    /// [cancelled](Sample::with_cancellation).
     pub fn curve(
         &self,
         sample: &Sample,
@@ -157,7 +158,8 @@ impl Confidence {
     /// work that they have in common.
     ///
     /// # Errors
-    /// If a setting is out of range. A fit or a procedure that fails does so in its own place.
+    /// If a setting is out of range, or the work is [cancelled](Sample::with_cancellation). A fit or a
+    /// procedure that fails does so in its own place.
     pub fn compare(
         &self,
         sample: &Sample,
@@ -170,7 +172,8 @@ impl Confidence {
             .map(|&estimator| self.start(sample, estimator, procedures, ages))
             .collect();
         let mut fitted: Vec<&mut Candidate<'_>> = candidates.iter_mut().flatten().collect();
-        let redraws: u64 = bootstrap::run(self, sample, &mut fitted, procedures, ages);
+        let redraws: u64 = bootstrap::run(self, sample, &mut fitted, procedures, ages)?;
+        sample.cancellation().check()?;
         for candidate in fitted {
             for (procedure, intervals) in procedures.iter().zip(&mut candidate.outcome.intervals) {
                 let Ok(intervals) = intervals else { continue };

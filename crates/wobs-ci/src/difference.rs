@@ -87,8 +87,10 @@ impl Confidence {
             replicates: &[],
             stride: 0,
         };
+        let limits: [Vec<Option<Interval>>; 2] = band::for_difference(&[0, 1].map(evidence))?;
+        samples.iter().try_for_each(|sample| sample.cancellation().check())?;
         Ok(DifferenceCurve {
-            differences: subtract(&estimates, &band::for_difference(&[0, 1].map(evidence))),
+            differences: subtract(&estimates, &limits),
             warnings: fits.each_ref().map(|fit| fit.warnings()),
             failed_resamples: 0,
         })

@@ -1,6 +1,6 @@
 //! Why no interval could be given.
 
-use wobs_data::FitError;
+use wobs_data::{Cancelled, FitError};
 
 use crate::confidence::MAX_RESAMPLES;
 use crate::draw::LEAST_EVENT_AGES;
@@ -37,8 +37,23 @@ pub enum IntervalError {
     NoLikelihood(String),
     /// The estimator could not be fitted.
     #[error(transparent)]
-    Fit(#[from] FitError),
+    Fit(FitError),
     /// A procedure from another crate failed.
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<FitError> for IntervalError {
+    fn from(error: FitError) -> IntervalError {
+        if error.is_cancelled() { IntervalError::Cancelled } else { IntervalError::Fit(error) }
+    }
+}
+
+impl From<Cancelled> for IntervalError {
+    fn from(_: Cancelled) -> IntervalError {
+        IntervalError::Cancelled
+    }
 }

@@ -71,7 +71,7 @@ impl IntervalProcedure for Method {
                 studentized(estimate, &evidence.resamples(i), tail, *self == Method::LogBootstrapT)
             }),
             Method::Bca => {
-                let accelerations: Vec<f64> = accelerations(evidence);
+                let accelerations: Vec<f64> = accelerations(evidence)?;
                 each(evidence, |i, at| bca(at.mcf, accelerations[i], &evidence.resamples(i), tail))
             }
             Method::Profile => {
@@ -116,6 +116,7 @@ fn each(
     limits: impl Fn(usize, &Estimate) -> Option<Interval> + Sync,
 ) -> Vec<Option<Interval>> {
     let at = |(index, estimate): (usize, &Option<Estimate>)| {
+        evidence.sample.cancellation().check().ok()?;
         let estimate: &Estimate = estimate.as_ref()?;
         before_any_event(estimate, evidence.tail()).or_else(|| limits(index, estimate))
     };

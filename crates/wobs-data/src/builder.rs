@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use rayon::slice::ParallelSliceMut;
 
 use crate::age::{Edges, Window, is_after};
+use crate::cancellation::Cancellation;
 use crate::engine::{Names, both};
 use crate::event::Event;
 use crate::fault::{Fault, FaultKind, Faults, SampleError};
@@ -208,7 +209,7 @@ impl SampleBuilder {
         }
         columns.horizon = columns.last_watched();
         columns.names = self.names;
-        Ok(Sample::new(columns))
+        Ok(Sample::new(columns, Cancellation::new()))
     }
 
     /// Joins one unit's touching and overlapping windows.

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::cancellation::Cancelled;
 use crate::interval::Interval;
 use crate::resampling::{Refit, ResamplePlan, Resampler};
 use crate::sample::Sample;
@@ -90,6 +91,17 @@ impl FitError {
     /// The estimator's own error, if it has type `E`.
     pub fn downcast_ref<E: Error + 'static>(&self) -> Option<&E> {
         self.0.downcast_ref()
+    }
+
+    /// Whether the fit was stopped through the sample's [`Cancellation`](crate::Cancellation).
+    pub fn is_cancelled(&self) -> bool {
+        self.0.is::<Cancelled>()
+    }
+}
+
+impl From<Cancelled> for FitError {
+    fn from(cancelled: Cancelled) -> FitError {
+        FitError::new(cancelled)
     }
 }
 

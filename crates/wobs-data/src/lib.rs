@@ -22,6 +22,7 @@
 
 mod age;
 mod builder;
+mod cancellation;
 #[doc(hidden)]
 pub mod engine;
 mod estimator;
@@ -35,6 +36,7 @@ mod warning;
 
 pub use age::{Edges, Window};
 pub use builder::{SampleBuilder, UnitId};
+pub use cancellation::{Cancellation, Cancelled};
 pub use estimator::{Estimate, FitError, FittedMcf, McfEstimator, Variance};
 pub use event::Event;
 pub use fault::{Fault, FaultGroup, FaultKind, SampleError};

@@ -171,7 +171,9 @@ impl<'a, E: McfEstimator + ?Sized> Refit<'a, E> {
     }
 
     pub(crate) fn evaluate_lane(&self, block: &WeightBlock, lane: usize, out: &mut [Replicate]) {
-        let resample = self.plan.sample.reweighted(&block.copies(lane)).ok();
+        let sample: &Sample = &self.plan.sample;
+        let wanted = sample.cancellation().check().ok();
+        let resample = wanted.and_then(|()| sample.reweighted(&block.copies(lane)).ok());
         let fit = resample.and_then(|resample| self.estimator.fit(&resample).ok());
         let estimates = fit.map(|fit| fit.at(&self.plan.ages)).unwrap_or_default();
         for (index, replicate) in out.iter_mut().enumerate() {

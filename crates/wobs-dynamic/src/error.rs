@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use wobs_data::Cancelled;
+
 /// Where in the data a fault lies.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -116,6 +118,15 @@ pub enum RegressionError {
     )]
     #[non_exhaustive]
     Explosion { events: usize, age: f64 },
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<Cancelled> for RegressionError {
+    fn from(_: Cancelled) -> RegressionError {
+        RegressionError::Cancelled
+    }
 }
 
 impl RegressionError {

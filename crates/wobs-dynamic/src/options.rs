@@ -1,6 +1,7 @@
 //! The choice of a model.
 
 use serde::Serialize;
+use wobs_data::Cancellation;
 
 use crate::effect::EventEffect;
 use crate::error::RegressionError;
@@ -91,6 +92,7 @@ pub struct Regression {
     pub(crate) earlier_events: Option<String>,
     pub(crate) last_event: Option<u32>,
     pub(crate) max_iterations: usize,
+    pub(crate) cancellation: Cancellation,
 }
 
 impl Regression {
@@ -112,6 +114,7 @@ impl Regression {
             earlier_events: None,
             last_event: None,
             max_iterations: 200,
+            cancellation: Cancellation::new(),
         }
     }
 
@@ -205,6 +208,11 @@ impl Regression {
         Regression { max_iterations, ..self }
     }
 
+    /// Has a fit stop with [`RegressionError::Cancelled`] once `cancellation` is cancelled.
+    pub fn with_cancellation(self, cancellation: &Cancellation) -> Self {
+        Regression { cancellation: cancellation.clone(), ..self }
+    }
+
     /// The names of the columns that the model reads.
     pub fn columns(&self) -> Vec<&str> {
         let mut names: Vec<&str> = Vec::new();
@@ -236,7 +244,10 @@ impl Regression {
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Fit, RegressionError> {
         self.check()?;
-        Fit::new(self, histories, &progress)
+        let fit: Result<Fit, RegressionError> = Fit::new(self, histories, &progress);
+        // Sums and searches that were cut short pass for other failures, or for missing limits.
+        self.cancellation.check()?;
+        fit
     }
 
     /// Checks the options alone, as every fit does first.

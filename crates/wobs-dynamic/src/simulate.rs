@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
+use wobs_data::Cancellation;
 use wobs_math::{Stream, stream};
 
 use crate::effect::{EffectParameter, EventEffect, Scale};
@@ -36,6 +37,7 @@ pub struct Process {
     effect_values: Vec<f64>,
     xi: f64,
     covariates: Vec<(CovariateLaw, f64)>,
+    cancellation: Cancellation,
 }
 
 /// How a simulated covariate varies from unit to unit.
@@ -98,6 +100,7 @@ impl Process {
             effect_values: Vec::new(),
             xi: f64::INFINITY,
             covariates: Vec::new(),
+            cancellation: Cancellation::new(),
         }
     }
 
@@ -131,6 +134,11 @@ impl Process {
     pub fn covariate(mut self, law: CovariateLaw, coefficient: f64) -> Process {
         self.covariates.push((law, coefficient));
         self
+    }
+
+    /// Has draws stop with [`RegressionError::Cancelled`] once `cancellation` is cancelled.
+    pub fn with_cancellation(self, cancellation: &Cancellation) -> Process {
+        Process { cancellation: cancellation.clone(), ..self }
     }
 
     /// Checks the settings alone, as every draw does first.
@@ -202,6 +210,7 @@ impl Process {
         let hazard: Hazard = Hazard::standard(self.baseline, self.shape);
         let (mut events, mut age, mut after_last_repair) = (Vec::new(), 0.0_f64, 0.0);
         while events.len() < MAX_EVENTS {
+            self.cancellation.check()?;
             let earlier: u32 = events.len() as u32;
             let factor: f64 =
                 frailty * rate_ratio * self.effect.log_factor(earlier, &self.effect_values).exp();

@@ -63,7 +63,7 @@ impl McfEstimator for NhppHybrid {
         let whole = Whole::new(sample, self.variance)?;
         let turns = Turns::new(sample, sample.weights());
         let model = turns.has_gaps.then(|| self.filler.fit(sample));
-        Ok(Box::new(Fitted { whole, turns, model: model.transpose().map_err(FitError::new)? }))
+        Ok(Box::new(Fitted { whole, turns, model: model.transpose()? }))
     }
 
     fn name(&self) -> &str {

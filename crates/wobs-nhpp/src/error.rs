@@ -1,6 +1,6 @@
 //! Why a Poisson process could not be fitted.
 
-use wobs_data::Window;
+use wobs_data::{Cancelled, FitError, Window};
 
 use crate::engine::MAX_BREAKS;
 
@@ -85,4 +85,19 @@ pub enum NhppError {
     /// A level is outside (0, 1).
     #[error("the level must lie between 0 and 1, not {0}")]
     BadLevel(f64),
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<NhppError> for FitError {
+    fn from(error: NhppError) -> FitError {
+        if error == NhppError::Cancelled { Cancelled.into() } else { FitError::new(error) }
+    }
+}
+
+impl From<Cancelled> for NhppError {
+    fn from(_: Cancelled) -> NhppError {
+        NhppError::Cancelled
+    }
 }

@@ -66,7 +66,7 @@ impl Nhpp {
 
 impl McfEstimator for Nhpp {
     fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
-        Ok(Box::new(NhppFit::new(sample, self).map_err(FitError::new)?))
+        Ok(Box::new(NhppFit::new(sample, self)?))
     }
 
     fn name(&self) -> &str {

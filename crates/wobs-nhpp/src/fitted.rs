@@ -63,10 +63,13 @@ pub(crate) fn reported(
 impl NhppFit {
     pub(crate) fn new(sample: &Sample, options: &Nhpp) -> Result<NhppFit, NhppError> {
         let basis = Basis::new(sample, &options.model)?;
-        let (fit, general): (Fit<f64>, Option<General>) = match options.plain_model() {
-            Some(_) => (Fit::exact(&basis)?, None),
-            None => General::fit(&basis, options).map(|(fit, general)| (fit, Some(general)))?,
+        let found: Result<(Fit<f64>, Option<General>), NhppError> = match options.plain_model() {
+            Some(_) => Fit::exact(&basis).map(|fit| (fit, None)),
+            None => General::fit(&basis, options).map(|(fit, general)| (fit, Some(general))),
         };
+        // A search that was cut short fails as if it had found no maximum.
+        sample.cancellation().check()?;
+        let (fit, general) = found?;
         Ok(NhppFit { basis, fit, options: options.clone(), general, influence: OnceLock::new() })
     }
 
@@ -162,7 +165,8 @@ impl NhppFit {
     ///
     /// `None` for a level outside (0, 1), for Wald limits without a standard error, and for profile
     /// limits of the mean cost, which has no likelihood. With frailty or periods, only the frailty
-    /// variance has profile limits.
+    /// variance has profile limits. They are `None` too if their search is
+    /// [cancelled](Sample::with_cancellation).
     pub fn limits(&self, method: LimitMethod, level: f64) -> Vec<Option<Interval>> {
         let z: f64 = normal_critical((1.0 - level).clamp(0.0, 1.0) / 2.0);
 
@@ -177,7 +181,7 @@ impl NhppFit {
                 limits
             }
             LimitMethod::Profile => {
-                profile::parameter_ranges(self, z * z).into_iter().map(interval).collect()
+                profile::parameter_ranges(self, z * z).into_iter().flatten().map(interval).collect()
             }
             LimitMethod::Normal | LimitMethod::Lognormal => {
                 self.parameters().iter().map(|own| own.wald(method, level)).collect()
@@ -266,7 +270,10 @@ impl FittedMcf for NhppFit {
             && self.general.is_none()
             && deviance > 0.0
             && deviance.is_finite())
-        .then(|| profile::mean_ranges(self, ages, deviance).into_iter().map(interval).collect())
+        .then(|| {
+            let ranges = profile::mean_ranges(self, ages, deviance).unwrap_or_default();
+            (0..ages.len()).map(|index| interval(*ranges.get(index)?)).collect()
+        })
     }
 
     fn warnings(&self) -> Vec<Warning> {

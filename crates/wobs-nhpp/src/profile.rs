@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use wobs_data::Cancelled;
 use wobs_math::root_between;
 
 use crate::engine::{Exposure, Family, Nodes, Rate, Smooth};
@@ -49,7 +50,7 @@ fn log_factor(count: f64, deviance: f64, side: f64) -> f64 {
 }
 
 impl Contour {
-    fn new(model: &NhppFit, smooth: &Smooth<f64>, deviance: f64) -> Contour {
+    fn new(model: &NhppFit, smooth: &Smooth<f64>, deviance: f64) -> Result<Contour, Cancelled> {
         let (family, events) = (smooth.family, model.fit.totals[0]);
         let nodes = Nodes::new(&model.basis, family, model.basis.sample.weights());
         // The scale that suits a slope best, and the deviance that is left for moving the scale.
@@ -68,6 +69,7 @@ impl Contour {
 
         let (mut upper, mut lower) = (Vec::new(), Vec::new());
         for index in 0..=HALF_CONTOUR {
+            model.basis.sample.cancellation().check()?;
             let share: f64 = (1.0 - (PI * index as f64 / HALF_CONTOUR as f64).cos()) / 2.0;
             let (log_scale, slope, left) = profile(low + (high - low) * share);
             let is_end: bool = index == HALF_CONTOUR || (index == 0 && !is_open);
@@ -80,7 +82,7 @@ impl Contour {
             }
         }
         upper.extend(lower.into_iter().rev());
-        Contour { family, points: upper, is_open }
+        Ok(Contour { family, points: upper, is_open })
     }
 
     /// The least and the greatest value of a function of the logarithm of the scale and the slope.
@@ -134,35 +136,46 @@ fn step_range(counts: &[f64], times: &[f64], lengths: &[f64], deviance: f64) -> 
     (lower, upper)
 }
 
-pub(crate) fn mean_ranges(model: &NhppFit, ages: &[f64], deviance: f64) -> Vec<(f64, f64)> {
+pub(crate) fn mean_ranges(
+    model: &NhppFit,
+    ages: &[f64],
+    deviance: f64,
+) -> Result<Vec<(f64, f64)>, Cancelled> {
+    let cancellation = model.basis.sample.cancellation();
     match &model.fit.rate {
         Rate::Smooth(smooth) => {
-            let contour = Contour::new(model, smooth, deviance);
+            let contour = Contour::new(model, smooth, deviance)?;
             let (family, origin) = (contour.family, model.basis.sample.origin());
             let range = |&age: &f64| {
+                cancellation.check()?;
                 let (from, to) = (family.position(origin), family.position(age));
                 let (lower, upper) = contour.range(|log_scale, slope| {
                     let integrals = family.integrals(slope);
                     log_scale + (integrals.at::<1>(to)[0] - integrals.at::<1>(from)[0]).ln()
                 });
                 let is_unbounded: bool = contour.is_open && origin == 0.0 && age > 0.0;
-                (lower.exp(), if is_unbounded { f64::INFINITY } else { upper.exp() })
+                Ok((lower.exp(), if is_unbounded { f64::INFINITY } else { upper.exp() }))
             };
             ages.iter().map(range).collect()
         }
         Rate::Steps(pieces, _) => {
             let (counts, times) = model.fit.totals.split_at(pieces.len());
-            ages.iter()
-                .map(|&age| step_range(counts, times, &model.mean_to(age).1, deviance))
-                .collect()
+            let range = |&age: &f64| {
+                cancellation.check()?;
+                Ok(step_range(counts, times, &model.mean_to(age).1, deviance))
+            };
+            ages.iter().map(range).collect()
         }
     }
 }
 
-pub(crate) fn parameter_ranges(model: &NhppFit, deviance: f64) -> Vec<(f64, f64)> {
-    match &model.fit.rate {
+pub(crate) fn parameter_ranges(
+    model: &NhppFit,
+    deviance: f64,
+) -> Result<Vec<(f64, f64)>, Cancelled> {
+    Ok(match &model.fit.rate {
         Rate::Smooth(smooth) => {
-            let contour = Contour::new(model, smooth, deviance);
+            let contour = Contour::new(model, smooth, deviance)?;
             let value = |index: usize, scale: f64, slope: f64| {
                 reported(smooth.family, scale, slope, 0.0)[index].1
             };
@@ -185,5 +198,5 @@ pub(crate) fn parameter_ranges(model: &NhppFit, deviance: f64) -> Vec<(f64, f64)
             let own = |j: usize| step_range(&counts[j..=j], &times[j..=j], &[1.0], deviance);
             (0..pieces.len()).map(own).collect()
         }
-    }
+    })
 }

@@ -1,6 +1,7 @@
 //! Why the nonparametric estimator could not be fitted, or groups could not be tested.
 
 use serde::Serialize;
+use wobs_data::Cancelled;
 
 use crate::engine::MAX_ZUO_STEPS;
 use crate::groups::MAX_GROUPS;
@@ -54,4 +55,13 @@ pub enum GroupError {
     /// The units' scores have no variance.
     #[error("no event tells units apart at the ages at which two groups were watched")]
     NoInformation,
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<Cancelled> for GroupError {
+    fn from(_: Cancelled) -> GroupError {
+        GroupError::Cancelled
+    }
 }

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 use serde::Serialize;
+use wobs_data::{Cancellation, Cancelled};
 use wobs_math::distributions::chi_squared_tail;
 use wobs_math::{Stream, stream};
 
@@ -62,18 +63,22 @@ impl Reference {
         self,
         observed: Form,
         seed: u64,
+        cancellation: &Cancellation,
         shuffler: impl Fn() -> F + Sync,
-    ) -> f64 {
-        let Reference::Permutation { permutations } = self else { return observed.p_value() };
+    ) -> Result<f64, Cancelled> {
+        cancellation.check()?;
+        let Reference::Permutation { permutations } = self else { return Ok(observed.p_value()) };
         let margin: f64 = TIED * observed.value.max(1.0);
         let halves = |batch: u32| -> u64 {
             let (mut draw, mut random) = (shuffler(), stream(seed, &[batch.into()]));
             let excesses = (0..BATCH.min(permutations - batch * BATCH))
+                .take_while(|_| !cancellation.is_cancelled())
                 .map(|_| draw(&mut random) - observed.value);
             excesses.map(|excess| u64::from(excess > margin) + u64::from(excess >= -margin)).sum()
         };
         let halves: u64 = (0..permutations.div_ceil(BATCH)).into_par_iter().map(halves).sum();
-        (1.0 + halves as f64 / 2.0) / (1.0 + f64::from(permutations))
+        cancellation.check()?;
+        Ok((1.0 + halves as f64 / 2.0) / (1.0 + f64::from(permutations)))
     }
 }
 
@@ -131,4 +136,26 @@ pub fn effective_units(squares: impl Iterator<Item = (f64, f64)>) -> f64 {
         (sum + copies * square, spread + copies * square * square)
     });
     if spread > 0.0 { sum * sum / spread } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_permutation_follows_a_cancellation() {
+        let (stop, reference) =
+            (Cancellation::new(), Reference::Permutation { permutations: BATCH });
+        let shuffler = || {
+            |_: &mut Stream| {
+                assert!(!stop.is_cancelled());
+                stop.cancel();
+                0.0
+            }
+        };
+        assert_eq!(
+            reference.p_value(Form { value: 1.0, rank: 1 }, 1, &stop, shuffler),
+            Err(Cancelled)
+        );
+    }
 }

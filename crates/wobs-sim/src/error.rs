@@ -1,7 +1,7 @@
 //! Why a simulation could not be set up or run.
 
 use wobs_ci::IntervalError;
-use wobs_data::{SampleError, Window};
+use wobs_data::{Cancelled, SampleError, Window};
 
 /// Why a simulation could not be set up or run.
 #[derive(Debug, thiserror::Error)]
@@ -67,10 +67,28 @@ pub enum SimError {
     Mismatch(&'static str),
     /// The level or the number of resamples is out of range.
     #[error(transparent)]
-    Interval(#[from] IntervalError),
+    Interval(IntervalError),
     /// A process or a scheme gave data that are not a valid sample.
     #[error(transparent)]
     Sample(#[from] SampleError),
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<IntervalError> for SimError {
+    fn from(error: IntervalError) -> SimError {
+        match error {
+            IntervalError::Cancelled => SimError::Cancelled,
+            other => SimError::Interval(other),
+        }
+    }
+}
+
+impl From<Cancelled> for SimError {
+    fn from(_: Cancelled) -> SimError {
+        SimError::Cancelled
+    }
 }
 
 /// `value`, if it is finite and `holds`.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wobs_data::{Event, Sample, SampleBuilder, UnitId, Window};
+use wobs_data::{Cancellation, Event, Sample, SampleBuilder, UnitId, Window};
 use wobs_math::{root_between, stream};
 
 use crate::error::{SimError, positive, require};
@@ -38,6 +38,7 @@ pub struct Fleet {
     process: Arc<dyn Process>,
     scheme: Arc<dyn Scheme>,
     step: Option<f64>,
+    cancellation: Cancellation,
 }
 
 impl std::fmt::Debug for Fleet {
@@ -60,7 +61,13 @@ impl Fleet {
         scheme: impl Scheme + 'static,
     ) -> Result<Fleet, SimError> {
         require("the number of units", units as f64, units > 0, "at least 1")?;
-        Ok(Fleet { units, process: Arc::new(process), scheme: Arc::new(scheme), step: None })
+        Ok(Fleet {
+            units,
+            process: Arc::new(process),
+            scheme: Arc::new(scheme),
+            step: None,
+            cancellation: Cancellation::new(),
+        })
     }
 
     /// The fleet that is watched until `expected` events are expected in all, where `scheme(end)`
@@ -91,6 +98,12 @@ impl Fleet {
         let is_usable: bool = (1.0..=1e12).contains(&(self.end() / step));
         require("the rounding step", step, is_usable, "from 1e-12 of the end time to all of it")?;
         Ok(Fleet { step: Some(step), ..self })
+    }
+
+    /// The fleet whose draws stop once `cancellation` is cancelled, as do a [`Study`](crate::Study) of
+    /// it and all work on its samples.
+    pub fn with_cancellation(self, cancellation: &Cancellation) -> Fleet {
+        Fleet { cancellation: cancellation.clone(), ..self }
     }
 
     /// The number of units.
@@ -168,7 +181,8 @@ impl Fleet {
                 quiet_windows.clone_from(windows);
             }
         }
-        let (sample, origin): (Sample, f64) = (builder.build()?, self.scheme.origin());
+        let sample: Sample = builder.build()?.with_cancellation(&self.cancellation);
+        let origin: f64 = self.scheme.origin();
         if origin == 0.0 && sample.horizon() == self.end() {
             return Ok(sample);
         }
@@ -181,6 +195,7 @@ impl Fleet {
         [for_windows, for_events]: &mut [Random; 2],
         History { windows, events }: &mut History,
     ) -> Result<(), SimError> {
+        self.cancellation.check()?;
         windows.clear();
         events.clear();
         self.scheme.draw(unit, self.units, for_windows, windows);

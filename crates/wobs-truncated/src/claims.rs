@@ -64,6 +64,7 @@ impl Claimant<'_> {
 
 impl Claims {
     pub(crate) fn new(sample: &Sample) -> Result<Claims, TruncatedError> {
+        sample.cancellation().check()?;
         let mut without = sample.units().filter(|unit| unit.events().is_empty()).peekable();
         if let Some(first) = without.peek() {
             let unit: String = first.name().into_owned();

@@ -1,5 +1,7 @@
 //! Why an estimate could not be made.
 
+use wobs_data::{Cancelled, FitError};
+
 /// A fault in the claims or in what was said about their population.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -191,4 +193,19 @@ pub enum TruncatedError {
         "these claims do not determine a maximum of the likelihood; use a simpler model or fewer breaks"
     )]
     NoMaximum,
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<TruncatedError> for FitError {
+    fn from(error: TruncatedError) -> FitError {
+        if error == TruncatedError::Cancelled { Cancelled.into() } else { FitError::new(error) }
+    }
+}
+
+impl From<Cancelled> for TruncatedError {
+    fn from(_: Cancelled) -> TruncatedError {
+        TruncatedError::Cancelled
+    }
 }

@@ -98,6 +98,7 @@ impl Truncated {
             }
             _ => None,
         };
+        sample.cancellation().check()?;
         // A resample keeps the sample's horizon; the sample's own may have been set past every end.
         let watched: f64 = sample.timeline().edges.last().map_or(0.0, |edge| edge.age);
         if self.population.is_none() {
@@ -227,7 +228,7 @@ impl Truncated {
 
 impl McfEstimator for Truncated {
     fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
-        Ok(Box::new(Truncated::fit(self, sample).map_err(FitError::new)?))
+        Ok(Box::new(Truncated::fit(self, sample)?))
     }
 
     fn name(&self) -> &str {

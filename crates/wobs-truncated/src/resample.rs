@@ -25,6 +25,7 @@ impl<'a> Resamples<'a> {
     }
 
     fn estimates(&self, copies: &[u64]) -> Option<Vec<Option<Estimate>>> {
+        self.plan.sample().cancellation().check().ok()?;
         let mut sample: Sample = self.plan.sample().reweighted(copies).ok()?;
         let mut estimator: Cow<'_, Truncated> = Cow::Borrowed(self.estimator);
         let mut unseen: Option<Unseen> = None;

@@ -1,5 +1,6 @@
 //! Causes, groups and deaths, against answers on paper and slow, literal twins.
 
+mod cancellation;
 mod curves;
 mod deaths;
 mod equality;

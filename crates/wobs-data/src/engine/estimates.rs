@@ -38,6 +38,10 @@ pub fn estimates(
         (units, needs_resolution.then(|| thinness(sample, &sorted)))
     };
     let (parts, (units, thin)) = both(sorted.len(), || evaluate(&sorted), aside);
+    // `evaluate` may have stopped half way.
+    if sample.cancellation().is_cancelled() {
+        return vec![None; ages.len()];
+    }
     let is_blank = |parts: &Parts<f64>| parts.poisson == 0.0 && parts.mcf == 0.0;
     let thin: Vec<Thinness> = thin.unwrap_or_else(|| {
         thinness(sample, &sorted[..parts.iter().rposition(is_blank).map_or(0, |last| last + 1)])

@@ -34,11 +34,11 @@ impl Sample {
         if !(origin >= 0.0 && origin < horizon && horizon.is_finite()) {
             return Err(SampleError::BadRange { from: origin, until: horizon });
         }
-        let mut cut = Columns { origin, horizon, ..self.0.columns.with_same_settings() };
-        cut.names = self.0.columns.names.clone();
+        let mut cut = Columns { origin, horizon, ..self.shared.columns.with_same_settings() };
+        cut.names = self.shared.columns.names.clone();
         cut.warnings = self.warnings().to_vec();
         let seen = |&age: &f64| if is_after(age, horizon) { f64::INFINITY } else { age };
-        cut.deaths = self.0.columns.deaths.iter().map(seen).collect();
+        cut.deaths = self.shared.columns.deaths.iter().map(seen).collect();
         let is_kept =
             |age: f64| (from.is_none() || is_after(age, origin)) && !is_after(age, horizon);
         for unit in self.units() {
@@ -53,7 +53,7 @@ impl Sample {
             cut.events.extend(events.map(|event| Event { age: event.age.min(horizon), ..*event }));
             cut.finish_unit(unit.copies() as f64);
         }
-        Ok(Sample::new(cut))
+        Ok(self.derived(cut))
     }
 
     /// The sample in which row `u` stands for `copies[u]` units. Rows with none are left out; the
@@ -63,11 +63,11 @@ impl Sample {
     /// Unless there is one value for each row, and some value is positive.
     pub fn reweighted(&self, copies: &[u64]) -> Result<Sample, SampleError> {
         self.expect_one_per_row(copies.len())?;
-        let mut drawn = self.0.columns.with_same_settings();
+        let mut drawn = self.shared.columns.with_same_settings();
         for (unit, &copies) in self.units().zip(copies).filter(|(_, copies)| **copies > 0) {
             drawn.copy_unit(unit, copies as f64);
         }
-        if drawn.copies.is_empty() { Err(SampleError::NoUnits) } else { Ok(Sample::new(drawn)) }
+        if drawn.copies.is_empty() { Err(SampleError::NoUnits) } else { Ok(self.derived(drawn)) }
     }
 
     /// One sample for each distinct label, in the labels' order. A group's horizon is its own last
@@ -79,11 +79,12 @@ impl Sample {
         self.expect_one_per_row(labels.len())?;
         let mut groups: std::collections::BTreeMap<&L, Columns> = Default::default();
         for (unit, label) in self.units().zip(labels) {
-            let group = groups.entry(label).or_insert_with(|| self.0.columns.with_same_settings());
+            let group =
+                groups.entry(label).or_insert_with(|| self.shared.columns.with_same_settings());
             group.copy_unit(unit, unit.copies() as f64);
         }
         let finish = |(label, group): (&L, Columns)| {
-            (label.clone(), Sample::new(Columns { horizon: group.last_watched(), ..group }))
+            (label.clone(), self.derived(Columns { horizon: group.last_watched(), ..group }))
         };
         Ok(groups.into_iter().map(finish).collect())
     }
@@ -95,8 +96,8 @@ impl Sample {
     /// Unless there is one value for each row, each is an age, and no event comes after a death.
     pub fn with_deaths(&self, ages: &[Option<f64>]) -> Result<Sample, SampleError> {
         self.expect_one_per_row(ages.len())?;
-        let mut mortal: Columns = self.0.columns.with_same_settings();
-        mortal.names = self.0.columns.names.clone();
+        let mut mortal: Columns = self.shared.columns.with_same_settings();
+        mortal.names = self.shared.columns.names.clone();
         mortal.warnings = self.warnings().to_vec();
         for (unit, &age) in self.units().zip(ages) {
             let death: f64 = age.unwrap_or(f64::INFINITY);
@@ -122,7 +123,7 @@ impl Sample {
             mortal.deaths.push(if is_after(death, self.horizon()) { f64::INFINITY } else { death });
             mortal.finish_unit(unit.copies() as f64);
         }
-        Ok(Sample::new(mortal))
+        Ok(self.derived(mortal))
     }
 
     /// The given rows, each with the given copies and only the given ones of its own events.
@@ -131,12 +132,16 @@ impl Sample {
         &'a self,
         rows: impl Iterator<Item = (Unit<'a>, f64, E)>,
     ) -> Sample {
-        let mut excerpt: Columns = self.0.columns.with_same_settings();
+        let mut excerpt: Columns = self.shared.columns.with_same_settings();
         for (unit, copies, events) in rows {
             excerpt.events.extend(events);
             excerpt.copy_all_but_events(unit, copies);
         }
-        Sample::new(excerpt)
+        self.derived(excerpt)
+    }
+
+    fn derived(&self, columns: Columns) -> Sample {
+        Sample::new(columns, self.cancellation.clone())
     }
 
     fn expect_one_per_row(&self, given: usize) -> Result<(), SampleError> {

@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::age::{Edges, Window, is_after};
 use crate::builder::SampleBuilder;
+use crate::cancellation::Cancellation;
 use crate::engine::{Edge, Names, Timeline};
 use crate::event::Event;
 use crate::risk::RiskSets;
@@ -19,7 +20,10 @@ use crate::warning::Warning;
 /// A sample is valid by construction: a unit's windows are sorted and apart, and each of its events
 /// lies in one. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Sample(Arc<Shared>);
+pub struct Sample {
+    shared: Arc<Shared>,
+    cancellation: Cancellation,
+}
 
 #[derive(Debug)]
 struct Shared {
@@ -117,21 +121,32 @@ impl Sample {
         SampleBuilder::default()
     }
 
-    pub(crate) fn new(columns: Columns) -> Sample {
+    pub(crate) fn new(columns: Columns, cancellation: Cancellation) -> Sample {
         let is_plain: bool = columns.copies.iter().all(|&copies| copies == 1.0);
         let (timeline, risk_sets, event_count) = Default::default();
-        Sample(Arc::new(Shared { columns, timeline, risk_sets, is_plain, event_count }))
+        let shared = Arc::new(Shared { columns, timeline, risk_sets, is_plain, event_count });
+        Sample { shared, cancellation }
+    }
+
+    /// The same data, on which long work stops once `cancellation` is cancelled. Nothing is copied.
+    pub fn with_cancellation(&self, cancellation: &Cancellation) -> Sample {
+        Sample { shared: self.shared.clone(), cancellation: cancellation.clone() }
+    }
+
+    /// What an estimator or a procedure should look at between the steps of long work.
+    pub fn cancellation(&self) -> &Cancellation {
+        &self.cancellation
     }
 
     /// The rows, in the order in which they were added.
     pub fn units(&self) -> impl ExactSizeIterator<Item = Unit<'_>> {
-        let columns: &Columns = &self.0.columns;
+        let columns: &Columns = &self.shared.columns;
         (0..columns.copies.len()).map(move |index| Unit { columns, index })
     }
 
     /// The number of units, with every copy counted.
     pub fn unit_count(&self) -> u64 {
-        if self.0.is_plain { self.weights().len() as u64 } else { self.total(|_| 1) }
+        if self.shared.is_plain { self.weights().len() as u64 } else { self.total(|_| 1) }
     }
 
     /// The number of windows, with every copy counted.
@@ -142,8 +157,8 @@ impl Sample {
     /// The number of events, with every copy counted.
     pub fn event_count(&self) -> u64 {
         let count = |events: &[Event]| events.iter().map(|event| u64::from(event.count)).sum();
-        *self.0.event_count.get_or_init(|| match self.0.is_plain {
-            true => count(&self.0.columns.events),
+        *self.shared.event_count.get_or_init(|| match self.shared.is_plain {
+            true => count(&self.shared.columns.events),
             false => self.total(|unit| count(unit.events())),
         })
     }
@@ -156,22 +171,22 @@ impl Sample {
 
     /// The edge convention.
     pub fn edges(&self) -> Edges {
-        self.0.columns.edges
+        self.shared.columns.edges
     }
 
     /// Whether the curve accumulates costs rather than counts.
     pub fn has_costs(&self) -> bool {
-        self.0.columns.has_costs
+        self.shared.columns.has_costs
     }
 
     /// The age from which events are counted: 0 unless set by [`between`](Sample::between).
     pub fn origin(&self) -> f64 {
-        self.0.columns.origin
+        self.shared.columns.origin
     }
 
     /// The last age that the sample speaks of: the last window's end unless set.
     pub fn horizon(&self) -> f64 {
-        self.0.columns.horizon
+        self.shared.columns.horizon
     }
 
     /// Whether `age` lies between the origin and the horizon.
@@ -181,7 +196,7 @@ impl Sample {
 
     /// What was mended while the sample was built.
     pub fn warnings(&self) -> &[Warning] {
-        &self.0.columns.warnings
+        &self.shared.columns.warnings
     }
 
     /// The distinct ages of events, in order.
@@ -191,7 +206,7 @@ impl Sample {
 
     /// Which ages were watched, and by how many units.
     pub fn risk_sets(&self) -> &RiskSets {
-        self.0.risk_sets.get_or_init(|| RiskSets::new(self))
+        self.shared.risk_sets.get_or_init(|| RiskSets::new(self))
     }
 
     /// The number of units at risk at each age. One call takes a pass over all windows.
@@ -201,24 +216,24 @@ impl Sample {
 
     #[doc(hidden)]
     pub fn unit(&self, index: usize) -> Unit<'_> {
-        Unit { columns: &self.0.columns, index }
+        Unit { columns: &self.shared.columns, index }
     }
 
     #[doc(hidden)]
     pub fn timeline(&self) -> &Timeline {
-        self.0.timeline.get_or_init(|| Timeline::new(&self.0.columns))
+        self.shared.timeline.get_or_init(|| Timeline::new(&self.shared.columns))
     }
 
     /// How an edge changes the number at risk. Edges come in no order of units, so where all rows weigh
     /// the same the first stands for them, and stays in the cache.
     pub(crate) fn edge_change(&self) -> impl Fn(&Edge) -> f64 {
-        let (weights, mask) = (self.weights(), if self.0.is_plain { 0 } else { usize::MAX });
+        let (weights, mask) = (self.weights(), if self.shared.is_plain { 0 } else { usize::MAX });
         move |edge| edge.sign() * weights[edge.unit() & mask]
     }
 
     /// Each row's copies, as the weights that the engines take.
     #[doc(hidden)]
     pub fn weights(&self) -> &[f64] {
-        &self.0.columns.copies
+        &self.shared.columns.copies
     }
 }

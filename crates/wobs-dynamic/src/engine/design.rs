@@ -1,10 +1,11 @@
 //! Covariates as columns of numbers, centred and scaled so that units and offsets drop out.
 
 use rayon::prelude::*;
+use wobs_data::Cancellation;
 use wobs_math::linalg::{self, Cholesky};
 
 use super::spells::Spells;
-use super::sums::{symmetric, total};
+use super::sums::{symmetric_sums, total};
 use crate::error::RegressionError;
 use crate::histories::{Column, NO_LEVEL, Table, Values};
 use crate::options::{Covariate, Regression};
@@ -77,7 +78,7 @@ impl Design {
             }
         }
         design.standardise(table, spells)?;
-        design.check_rank()?;
+        design.check_rank(&options.cancellation)?;
         Ok(design)
     }
 
@@ -175,11 +176,11 @@ impl Design {
         Ok(())
     }
 
-    fn check_rank(&self) -> Result<(), RegressionError> {
-        let products: Vec<f64> = symmetric(self.columns.len(), |a, b| {
+    fn check_rank(&self, cancellation: &Cancellation) -> Result<(), RegressionError> {
+        let products: Vec<f64> = symmetric_sums(self.columns.len(), cancellation, |a, b| {
             let (left, right) = (&self.columns[a], &self.columns[b]);
             total(left.len(), |spell| left[spell] * right[spell])
-        });
+        })?;
         Cholesky::new(&products).map(drop).map_err(|singular| {
             let partners: Vec<usize> = linalg::partners(&products, singular);
             let with: Vec<String> = partners.iter().map(|&term| self.terms[term].name()).collect();

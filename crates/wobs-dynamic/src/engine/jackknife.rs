@@ -27,17 +27,19 @@ pub fn standard_errors(
 ) -> Result<Vec<f64>, RegressionWarning> {
     let copies: &[f64] = &problem.table.copies;
     let finished = AtomicU64::new(0);
+    let failure = |unit: usize, error: RegressionError| RegressionWarning::JackknifeFailed {
+        unit: problem.table.unit_name(unit),
+        cause: error.to_string(),
+    };
     let refit = |unit: usize| {
+        if problem.options.cancellation.is_cancelled() {
+            return Err(failure(unit, RegressionError::Cancelled));
+        }
         let mut fewer: Vec<f64> = copies.to_vec();
         fewer[unit] -= 1.0;
         let found = problem.climb(&fewer, solution.axes.clone(), Some(solution));
         progress(finished.fetch_add(1, Ordering::Relaxed) + 1, copies.len() as u64);
-        found.map(|found| readings(&found.maximum.point)).map_err(|error| {
-            RegressionWarning::JackknifeFailed {
-                unit: problem.table.unit_name(unit),
-                cause: error.to_string(),
-            }
-        })
+        found.map(|found| readings(&found.maximum.point)).map_err(|error| failure(unit, error))
     };
     // All are collected first, so that the failure reported is the first unit's on any thread count.
     let refits: Vec<Result<Vec<f64>, _>> = (0..copies.len()).into_par_iter().map(refit).collect();

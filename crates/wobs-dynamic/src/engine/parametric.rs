@@ -1,5 +1,7 @@
 //! The likelihood with a Weibull or gamma baseline: Peña (2006), 4.13 and 4.15.
 
+use wobs_data::{Cancellation, Cancelled};
+
 use super::frailty::{Marginal, posterior_mean};
 use super::hazard::Hazard;
 use super::jet::{Jet, PAIRS, VARIABLES};
@@ -26,6 +28,7 @@ pub struct Parametric {
     estimated: Option<Repair>,
     /// Where each task's spells start, and the last one's end.
     parts: Vec<usize>,
+    cancellation: Cancellation,
 }
 
 /// One unit's part in the likelihood.
@@ -77,7 +80,14 @@ impl Parametric {
         }
         parts.push(spells.len());
         let estimated: Option<Repair> = Some(options.repair.clone()).filter(Repair::is_estimated);
-        Ok(Parametric { baseline: options.baseline, ages, age_unit, estimated, parts })
+        Ok(Parametric {
+            baseline: options.baseline,
+            ages,
+            age_unit,
+            estimated,
+            parts,
+            cancellation: options.cancellation.clone(),
+        })
     }
 
     /// The level of the constant hazard that fits best.
@@ -101,7 +111,8 @@ impl Parametric {
         copies: &[f64],
         point: &[f64],
         keeps_units: bool,
-    ) -> (Evaluation, Vec<UnitTerm>) {
+    ) -> Result<(Evaluation, Vec<UnitTerm>), Cancelled> {
+        self.cancellation.check()?;
         let (first, stages) = (predictor.size(), predictor.stages(point));
         let setting = Setting {
             predictor,
@@ -112,6 +123,7 @@ impl Parametric {
             variance: point[first + VARIABLES].exp(),
         };
         let parts = tasks(self.parts.len() - 1, CHUNK, |part| {
+            self.cancellation.check()?;
             let (mut at, mut units, mut residuals) =
                 (Evaluation::zero(point.len()), Vec::new(), Vec::new());
             let mut start: usize = self.parts[part];
@@ -129,11 +141,12 @@ impl Parametric {
                 units.extend(keeps_units.then_some(term));
                 start += own.len();
             }
-            (at, units, residuals)
+            Ok((at, units, residuals))
         });
         let (mut at, mut units, mut residuals) =
             (Evaluation::zero(point.len()), Vec::new(), Vec::new());
-        for (part, part_units, part_residuals) in parts {
+        for part in parts {
+            let (part, part_units, part_residuals) = part?;
             at.value += part.value;
             at.gradient.iter_mut().zip(part.gradient).for_each(|(sum, term)| *sum += term);
             at.information.iter_mut().zip(part.information).for_each(|(sum, term)| *sum += term);
@@ -145,7 +158,7 @@ impl Parametric {
             at.information[b * size + a] = at.information[a * size + b];
         }
         predictor.add_curves(&setting.stages, |spell| residuals[spell], &mut at.information);
-        (at, units)
+        Ok((at, units))
     }
 
     /// For each of a unit's spells, the baseline's cumulative hazard over it and its log hazard at

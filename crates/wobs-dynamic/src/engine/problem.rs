@@ -141,7 +141,11 @@ impl<'a> Problem<'a> {
     ) -> Semiparametric<'b> {
         let events: Events<'b> =
             Events::new(sets, &self.predictor.spells, copies, self.options.ties);
-        Semiparametric { predictor: &self.predictor, events }
+        Semiparametric {
+            predictor: &self.predictor,
+            events,
+            cancellation: &self.options.cancellation,
+        }
     }
 
     /// The maximum nearest to `from`, within `axes`, when each unit counts `copies` times.
@@ -151,6 +155,7 @@ impl<'a> Problem<'a> {
         axes: Vec<Axis>,
         from: Option<&Solution>,
     ) -> Result<Solution, RegressionError> {
+        self.options.cancellation.check()?;
         let start = |(k, axis): (usize, &Axis)| {
             let known: Option<f64> =
                 from.map(|from| from.maximum.point[k]).filter(|x| x.is_finite());
@@ -174,8 +179,9 @@ impl<'a> Problem<'a> {
                 maximise(likelihood, &axes, point, steps)
             }
             Form::Parametric(model) => {
-                let likelihood =
-                    |point: &[f64]| Some(model.evaluate(&self.predictor, copies, point, false).0);
+                let likelihood = |point: &[f64]| {
+                    Some(model.evaluate(&self.predictor, copies, point, false).ok()?.0)
+                };
                 maximise(likelihood, &axes, point, steps)
             }
         };

@@ -6,13 +6,14 @@
 //! one sweep multiplies by it, so conjugate gradients solve with it in linear time. The same solves
 //! give the exact information of the profile.
 
+use wobs_data::Cancellation;
 use wobs_math::linalg::dot;
 
 use super::frailty::Marginal;
 use super::newton::Evaluation;
 use super::newton::NOISE;
 use super::predictor::{Predictor, Stage};
-use super::sums::{symmetric, tabulate, tasks, total};
+use super::sums::{symmetric_sums, tabulate, tasks, total};
 use super::sweep::{Events, Sums, Sweep};
 
 /// The frailties are settled when a step would gain less than this for each event,
@@ -32,6 +33,8 @@ const LEAST_SHRINKAGE: f64 = 0.05;
 pub struct Semiparametric<'a> {
     pub predictor: &'a Predictor,
     pub events: Events<'a>,
+    /// Once it is cancelled, there is no likelihood.
+    pub cancellation: &'a Cancellation,
 }
 
 impl Semiparametric<'_> {
@@ -50,6 +53,7 @@ impl Semiparametric<'_> {
     }
 
     pub fn evaluate(&self, point: &[f64], frailties: &mut Vec<f64>) -> Option<Evaluation> {
+        self.cancellation.check().ok()?;
         let stages: Vec<Stage> = self.predictor.stages(point);
         let sweep: Sweep<'_> = self.sweep(point, &stages, frailties)?;
         let of_effect: Vec<Vec<f64>> = self.predictor.effect_columns(&stages);
@@ -62,13 +66,14 @@ impl Semiparametric<'_> {
         let mut at = Evaluation {
             value: sweep.log_likelihood,
             gradient: columns.iter().map(slope).chain([0.0]).collect(),
-            information: symmetric(size + 1, |a, b| {
+            information: symmetric_sums(size + 1, self.cancellation, |a, b| {
                 if a == size {
                     0.0
                 } else {
                     sweep.information((columns[a], &sums[a]), (columns[b], &sums[b]))
                 }
-            }),
+            })
+            .ok()?,
         };
         self.predictor.add_curves(&stages, |spell| residuals[spell], &mut at.information);
         let variance: f64 = point[size].exp();
@@ -93,9 +98,11 @@ impl Semiparametric<'_> {
             } else {
                 copies.iter().zip(frailties.iter()).map(|(c, b)| -c * xi * b.exp_m1()).collect()
             };
-            (matrix.solve(&coupling, INFORMATION_ACCURACY), coupling)
+            (matrix.solve(&coupling, INFORMATION_ACCURACY, self.cancellation), coupling)
         });
-        let absorbed: Vec<f64> = symmetric(size + 1, |a, b| dot(&coupled[a].0, &coupled[b].1));
+        let absorbed: Vec<f64> =
+            symmetric_sums(size + 1, self.cancellation, |a, b| dot(&coupled[a].0, &coupled[b].1))
+                .ok()?;
         at.information.iter_mut().zip(absorbed).for_each(|(entry, absorbed)| *entry -= absorbed);
         Some(at)
     }
@@ -104,6 +111,7 @@ impl Semiparametric<'_> {
     fn settle(&self, log_rates: &[f64], xi: f64, found: &mut Vec<f64>) -> Option<Sweep<'_>> {
         let Events { spells, copies, counts, .. } = &self.events;
         let penalised = |logs: &[f64]| {
+            self.cancellation.check().ok()?;
             let with_frailty = |spell: usize| log_rates[spell] + logs[spells[spell].unit as usize];
             let sweep: Sweep<'_> = Sweep::new(&self.events, &tabulate(spells.len(), with_frailty))?;
             let penalty: f64 = total(logs.len(), |u| copies[u] * xi * (logs[u] - logs[u].exp_m1()));
@@ -121,7 +129,7 @@ impl Semiparametric<'_> {
                 *found = logs;
                 return Some(sweep);
             }
-            let step: Vec<f64> = matrix.solve(&gradient, STEP_ACCURACY);
+            let step: Vec<f64> = matrix.solve(&gradient, STEP_ACCURACY, self.cancellation);
             // Multiplying a frailty by 1 + step is exact for a unit alone, however far off it is.
             (logs, (value, sweep)) = (0..30).find_map(|halvings| {
                 let length: f64 = 0.5_f64.powi(halvings);
@@ -171,13 +179,13 @@ impl<'a> UnitMatrix<'a> {
     }
 
     /// Preconditioned conjugate gradients.
-    fn solve(&self, right: &[f64], accuracy: f64) -> Vec<f64> {
+    fn solve(&self, right: &[f64], accuracy: f64, cancellation: &Cancellation) -> Vec<f64> {
         let (mut solution, mut residual) = (vec![0.0; right.len()], right.to_vec());
         let mut direction: Vec<f64> = self.scaled(right);
         let mut size: f64 = dot(&residual, &direction);
         let goal: f64 = size * accuracy * accuracy;
         for _ in 0..MAX_SOLVER_STEPS {
-            if size <= goal || !size.is_finite() {
+            if size <= goal || !size.is_finite() || cancellation.is_cancelled() {
                 break;
             }
             let product: Vec<f64> = self.times(&direction);

@@ -1,6 +1,7 @@
 //! Long sums that keep their digits, and whose value does not depend on the number of threads.
 
 use rayon::prelude::*;
+use wobs_data::{Cancellation, Cancelled};
 
 /// The items of one task: enough to outweigh the cost of handing it to a thread.
 pub const CHUNK: usize = 1 << 14;
@@ -81,6 +82,17 @@ pub fn symmetric(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
         }
     }
     matrix
+}
+
+/// The same where each entry is a pass over the data.
+pub fn symmetric_sums(
+    size: usize,
+    cancellation: &Cancellation,
+    sum: impl Fn(usize, usize) -> f64,
+) -> Result<Vec<f64>, Cancelled> {
+    let matrix: Vec<f64> =
+        symmetric(size, |a, b| if cancellation.is_cancelled() { 0.0 } else { sum(a, b) });
+    cancellation.check().map(|()| matrix)
 }
 
 /// Visits points and weights that sum a function over 0, 1, …, `count` − 1, for a function like

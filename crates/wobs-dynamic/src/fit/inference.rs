@@ -150,6 +150,7 @@ impl Inference<'_> {
 
         let mut parameters: Vec<Parameter> = Vec::new();
         for (index, reading) in readings.iter().enumerate() {
+            problem.options.cancellation.check()?;
             if !free.contains(&reading.axis) {
                 parameters.push(self.at_edge(reading, warnings));
                 continue;

@@ -49,7 +49,7 @@ impl Outcome {
             counts[spell.unit as usize].0 += f64::from(spell.events);
         }
         match &problem.form {
-            Form::Parametric(model) => Ok(Outcome::smooth(problem, model, solution, counts)),
+            Form::Parametric(model) => Outcome::smooth(problem, model, solution, counts),
             Form::Semiparametric(sets) => {
                 let unwatched = &sets.strata[0].unwatched;
                 if let (Some(first), false) = (unwatched.first(), problem.options.is_stratified()) {
@@ -67,21 +67,21 @@ impl Outcome {
         model: &Parametric,
         solution: &Solution,
         mut counts: Vec<(f64, f64)>,
-    ) -> Outcome {
+    ) -> Result<Outcome, RegressionError> {
         let (point, free) = (&solution.maximum.point, &solution.maximum.free);
         let mut scores: Vec<Vec<f64>> = vec![vec![0.0; counts.len()]; free.len()];
         let mut oldest: f64 = 0.0;
-        for term in model.evaluate(&problem.predictor, &problem.table.copies, point, true).1 {
+        for term in model.evaluate(&problem.predictor, &problem.table.copies, point, true)?.1 {
             counts[term.unit].1 = term.expected;
             oldest = oldest.max(term.oldest * model.age_unit);
             scores.iter_mut().zip(free).for_each(|(scores, &k)| scores[term.unit] = term.score[k]);
         }
         let hazard: Box<Hazard> = Box::new(model.hazard(&problem.predictor, point));
-        Outcome {
+        Ok(Outcome {
             shape: Shape::Smooth { hazard, age_unit: model.age_unit, oldest },
             counts,
             scores: Some(scores),
-        }
+        })
     }
 
     fn stepped(

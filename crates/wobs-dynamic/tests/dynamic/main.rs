@@ -1,6 +1,7 @@
 //! The fits against answers on paper, R, literal formulas and the truth of simulations.
 
 mod bad_input;
+mod cancellation;
 mod curves;
 mod edges;
 mod invariance;

@@ -94,8 +94,10 @@ impl BlockKernel for Kernel {
         }
         let (sample, ages) = (plan.sample(), plan.ages());
         let block = (ages.len() <= MAX_LANE_AGES).then(|| self.0.block::<R>(plan, block))?;
-        let at =
-            |&age: &f64| self.0.weighted(sample.timeline(), &block, &factors(sample, &turns, age));
-        Some(ages.iter().map(at).collect())
+        let at = |&age: &f64| {
+            sample.cancellation().check().ok()?;
+            Some(self.0.weighted(sample.timeline(), &block, &factors(sample, &turns, age)))
+        };
+        ages.iter().map(at).collect()
     }
 }

@@ -7,7 +7,7 @@ mod shape;
 mod trend;
 
 use serde::Serialize;
-use wobs_data::Sample;
+use wobs_data::{Cancelled, Sample};
 
 use crate::estimator::Nhpp;
 use crate::fitted::NhppFit;
@@ -111,6 +111,15 @@ pub enum Untestable {
         /// Why not.
         cause: String,
     },
+    /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
+}
+
+impl From<Cancelled> for Untestable {
+    fn from(_: Cancelled) -> Untestable {
+        Untestable::Cancelled
+    }
 }
 
 impl Untestable {
@@ -236,6 +245,7 @@ impl Checks {
                     .map_or_else(|why| (Err(why.clone()), Err(why)), |fit| on_ages(&fit)),
                 None => on_ages(fit),
             };
+            sample.cancellation().check()?;
             Ok([shape, dispersion, serial])
         };
         let kinds =

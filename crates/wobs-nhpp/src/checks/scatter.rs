@@ -51,6 +51,7 @@ pub(super) fn scatter(
         // Copies share their counts, but not their ages.
         let rows: u64 = if located.is_empty() { 1 } else { unit.copies() };
         for _ in 0..rows {
+            sample.cancellation().check()?;
             let id = exact.unit(&unit.name());
             exact.copies(id, unit.copies() / rows);
             unit.windows().iter().for_each(|window| _ = exact.window(id, window.start, window.end));
@@ -65,5 +66,6 @@ pub(super) fn scatter(
     }
     let origin: Option<f64> = Some(sample.origin()).filter(|&origin| origin > 0.0);
     (exact.build().and_then(|exact| exact.between(origin, Some(sample.horizon()))))
+        .map(|exact| exact.with_cancellation(sample.cancellation()))
         .map_err(Untestable::no_fit)
 }

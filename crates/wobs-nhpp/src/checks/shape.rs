@@ -173,6 +173,7 @@ pub(super) fn test(model: &NhppFit, resamples: usize, seed: u64) -> Tested {
     };
     let (mut exceeded, enough): (usize, usize) = (0, resamples / STOP_SHARE + 1);
     for index in 1..=resamples {
+        sample.cancellation().check()?;
         fitted.draw(count, &mut stream(seed, &[1, index as u64]), &mut events);
         // A resample without a fit counts against rejection.
         let statistic: f64 = refit(&events).statistic(&events, count as f64);

@@ -5,7 +5,7 @@ mod law;
 use std::fmt;
 
 use serde::Serialize;
-use wobs_data::{Sample, Unit, Window};
+use wobs_data::{Cancellation, Cancelled, Sample, Unit, Window};
 
 use self::law::Moments;
 use crate::engine::Fit;
@@ -135,7 +135,7 @@ impl Forecaster {
             total: Moments::default(),
             warnings: Vec::new(),
         };
-        forecast.add_up();
+        forecast.add_up()?;
         Ok(forecast)
     }
 }
@@ -174,14 +174,27 @@ impl Forecast<'_> {
         Some(total.predict(forecasts[0].options.level))
     }
 
-    /// The forecast for one unit of each row, in the sample's order.
+    /// The forecast for one unit of each row, in the sample's order. It runs to the end even if
+    /// the sample's work is cancelled.
     pub fn units(&self) -> Vec<UnitForecast> {
+        self.units_unless(&Cancellation::new()).unwrap_or_default()
+    }
+
+    /// As [`units`](Forecast::units), which takes seconds for a million rows, but it can be stopped.
+    ///
+    /// # Errors
+    /// If the sample's work is [cancelled](Sample::with_cancellation).
+    pub fn try_units(&self) -> Result<Vec<UnitForecast>, Cancelled> {
+        self.units_unless(self.fit.basis.sample.cancellation())
+    }
+
+    fn units_unless(&self, cancellation: &Cancellation) -> Result<Vec<UnitForecast>, Cancelled> {
         let mut units: Vec<UnitForecast> = Vec::new();
-        self.walk(|_, from, multiplier, outlook| {
+        self.walk(cancellation, |_, from, multiplier, outlook| {
             let prediction: Prediction = self.moments(outlook).predict(self.options.level);
             units.push(UnitForecast { from, multiplier, prediction });
-        });
-        units
+        })?;
+        Ok(units)
     }
 
     /// What a reader of the forecast should know.
@@ -195,11 +208,16 @@ impl Forecast<'_> {
     }
 
     /// Calls `visit` with each row, its last watched age, its multiplier and one unit's outlook.
-    fn walk(&self, mut visit: impl FnMut((usize, Unit<'_>), f64, f64, &Outlook)) {
+    fn walk(
+        &self,
+        cancellation: &Cancellation,
+        mut visit: impl FnMut((usize, Unit<'_>), f64, f64, &Outlook),
+    ) -> Result<(), Cancelled> {
         let (basis, fit): (_, Fit<f64>) = (&self.fit.basis, self.fit.counting());
         let frailty: f64 = self.fit.frailty_variance().unwrap_or(0.0);
         let (mut outlook, mut past, nothing) = (self.blank(), self.blank().gradient, self.blank());
         for (row, unit) in basis.sample.units().enumerate() {
+            cancellation.check()?;
             let from: f64 = unit.windows().last().map_or(basis.sample.origin(), |last| last.end);
             let ahead = Window::new(from, from + self.options.horizon);
             let mean: f64 = fit.over(basis, &[ahead], &mut outlook.gradient);
@@ -224,6 +242,7 @@ impl Forecast<'_> {
                 if unit.death().is_some() { &nothing } else { &outlook },
             );
         }
+        Ok(())
     }
 
     fn moments(&self, outlook: &Outlook) -> Moments {
@@ -240,11 +259,11 @@ impl Forecast<'_> {
         Moments { events, excess, cost, has_credits: self.has_credits }
     }
 
-    fn add_up(&mut self) {
+    fn add_up(&mut self) -> Result<(), Cancelled> {
         let sample: &Sample = &self.fit.basis.sample;
         let (mut sum, mut reach, mut watched) = (self.blank(), 0.0_f64, 0.0_f64);
         let mut unwatched: u64 = 0;
-        self.walk(|(row, unit), from, _, own| {
+        self.walk(sample.cancellation(), |(row, unit), from, _, own| {
             let copies: f64 = sample.weights()[row];
             sum.mean += copies * own.mean;
             sum.unknown += copies * own.unknown;
@@ -256,7 +275,7 @@ impl Forecast<'_> {
                 unwatched =
                     unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
             }
-        });
+        })?;
         self.total = self.moments(&sum);
         let is_far: bool = reach - watched > FAR * (watched - sample.origin());
         let warnings = [
@@ -267,5 +286,6 @@ impl Forecast<'_> {
             (unwatched > 0).then_some(ForecastWarning::NeverWatched { units: unwatched }),
         ];
         self.warnings = warnings.into_iter().flatten().collect();
+        Ok(())
     }
 }

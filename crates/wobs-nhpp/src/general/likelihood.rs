@@ -78,7 +78,7 @@ impl Likelihood {
         Ok(Likelihood { windows, periods, rows, is_exact: schedule.is_none(), constant })
     }
 
-    /// The value at `point`. `visit` gets each row's score.
+    /// The value at `point`. `visit` gets each row's score. Once cancelled the value is NaN.
     pub(super) fn at(&self, basis: &Basis, point: &[f64], mut visit: impl FnMut(&[f64])) -> Value {
         let (size, width) = (point.len(), point.len() - 1);
         let (rate, frailty) = (Rate::new(&basis.shape, &point[..width]), point[width]);
@@ -90,6 +90,9 @@ impl Likelihood {
         let (mut moments, mut score) = (vec![0.0; width.max(3)], vec![0.0; size]);
         let (mut window, mut period): (usize, usize) = (0, 0);
         for (row, &(windows, periods, events)) in self.rows.iter().enumerate() {
+            if basis.sample.cancellation().is_cancelled() {
+                return Value { log: f64::NAN, ..total };
+            }
             let (copies, information) = (basis.sample.weights()[row], &mut total.information);
             let mut log: f64 = 0.0;
             score.fill(0.0);

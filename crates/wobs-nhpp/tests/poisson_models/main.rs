@@ -1,5 +1,6 @@
 //! Frailty, counts by period, checks and forecasts.
 
+mod cancellation;
 mod checks;
 mod fits;
 mod forecasts;

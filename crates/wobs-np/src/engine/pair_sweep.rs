@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
+use wobs_data::Cancellation;
 use wobs_data::engine::{Entry, Timeline};
 use wobs_math::Real;
 
@@ -129,12 +130,14 @@ impl Overlap<'_> {
     }
 }
 
-/// The row sums of the matrix of paired events. The stretches cover all slots, in order.
+/// The row sums of the matrix of paired events. The stretches cover all slots, in order. Once
+/// cancelled it leaves the remaining rows at zero.
 pub(super) fn pair_rows(
     timeline: &Timeline,
     weights: &[f64],
     inverse: &[f64],
     stretches: &[Stretch],
+    cancellation: &Cancellation,
 ) -> Rows {
     let zeros = || vec![0.0; timeline.ages.len()];
     let mut rows = Rows { within: zeros(), whole: zeros(), previous: zeros(), earlier: zeros() };
@@ -159,6 +162,9 @@ pub(super) fn pair_rows(
         let own: Range<usize> = overlap.segments(stretch.slots.clone());
         factors[own.clone()].fill(stretch.factor);
         for segment in own.clone() {
+            if cancellation.is_cancelled() {
+                return rows;
+            }
             while let Some((_, unit, sign)) = moves.next_if(|&(at, ..)| at <= segment) {
                 overlap.admit(unit, sign);
             }

@@ -24,6 +24,7 @@ pub(super) fn has_pairs(sample: &Sample, kind: Variance) -> bool {
 impl Whole {
     /// Fails if nothing was watched or the variance would take too long.
     pub fn new(sample: &Sample, kind: Variance) -> Result<Whole, FitError> {
+        sample.cancellation().check()?;
         let (timeline, has_pairs) = (sample.timeline(), has_pairs(sample, kind));
         if timeline.edges.is_empty() {
             return Err(FitError::new(NonparametricError::NothingWatched));
@@ -56,7 +57,13 @@ impl Whole {
     /// The row sums of the matrix of paired events.
     pub fn pair_rows(&self, stretches: &[Stretch]) -> Rows {
         let (timeline, weights) = (self.sample.timeline(), self.sample.weights());
-        pair_sweep::pair_rows(timeline, weights, &self.terms.inverse, stretches)
+        pair_sweep::pair_rows(
+            timeline,
+            weights,
+            &self.terms.inverse,
+            stretches,
+            self.sample.cancellation(),
+        )
     }
 
     /// 1 for each slot up to `age`, and 0 for the others.

@@ -106,9 +106,10 @@ impl GroupTest {
                 groups.push(group);
             }
         }
-        let pool = Pool::new(sample.timeline(), &members, tested.len());
+        let pool = Pool::new(sample, &members, tested.len());
         let mut scores = Scores::default();
         let observed: Form = scores.statistic(&pool, &members, &groups);
+        sample.cancellation().check()?;
         if observed.rank == 0 {
             return Err(GroupError::NoInformation);
         }
@@ -131,7 +132,7 @@ impl GroupTest {
         Ok(GroupVerdict {
             statistic: observed.value,
             df: observed.rank,
-            p_value: reference.p_value(observed, self.seed, shuffler),
+            p_value: reference.p_value(observed, self.seed, sample.cancellation(), shuffler)?,
             p_value_chi2: observed.p_value(),
             reference,
             groups: tested.iter().map(ToString::to_string).collect(),

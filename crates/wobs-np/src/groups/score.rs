@@ -5,6 +5,7 @@
 //! of the scores, in the inverse of the sum of their squares.
 
 use wobs_data::engine::Timeline;
+use wobs_data::{Cancellation, Sample};
 use wobs_math::Real;
 
 use crate::permutation::{Form, ROUNDING, add_square, effective_units};
@@ -19,6 +20,7 @@ pub(super) struct Member {
 /// What does not depend on who is in which group.
 pub(super) struct Pool<'a> {
     timeline: &'a Timeline,
+    cancellation: &'a Cancellation,
     groups: usize,
     at_risk: Vec<f64>,
     mean: Vec<f64>,
@@ -43,7 +45,8 @@ fn count<'a>(
 }
 
 impl<'a> Pool<'a> {
-    pub(super) fn new(timeline: &'a Timeline, members: &[Member], groups: usize) -> Pool<'a> {
+    pub(super) fn new(sample: &'a Sample, members: &[Member], groups: usize) -> Pool<'a> {
+        let (timeline, cancellation) = (sample.timeline(), sample.cancellation());
         let (mut at_risk, mut mean) = (Vec::new(), vec![0.0; timeline.ages.len()]);
         count(timeline, members.iter(), &mut at_risk);
         let mut squares: f64 = 0.0;
@@ -54,7 +57,7 @@ impl<'a> Pool<'a> {
                 squares += member.copies * entry.square;
             }
         }
-        Pool { timeline, groups, at_risk, mean, floor: ROUNDING * squares }
+        Pool { timeline, cancellation, groups, at_risk, mean, floor: ROUNDING * squares }
     }
 
     /// About how much work one permutation takes.
@@ -82,7 +85,7 @@ impl Scores {
     pub(super) fn statistic(&mut self, pool: &Pool<'_>, members: &[Member], of: &[usize]) -> Form {
         let (timeline, size) = (pool.timeline, pool.groups - 1);
         self.scores.resize(members.len() * size, 0.0);
-        for group in 0..size {
+        for group in (0..size).take_while(|_| !pool.cancellation.is_cancelled()) {
             let inside = members.iter().zip(of).filter(|(_, own)| **own == group);
             count(timeline, inside.map(|(member, _)| member), &mut self.counts);
             self.factors.clear();
@@ -107,7 +110,8 @@ impl Scores {
             }
         }
         let (mut sums, mut squares) = (vec![0.0; size], vec![0.0; size * size]);
-        for (member, scores) in members.iter().zip(self.scores.chunks_exact(size)) {
+        let rows = members.iter().zip(self.scores.chunks_exact(size));
+        for (member, scores) in rows.take_while(|_| !pool.cancellation.is_cancelled()) {
             sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += member.copies * score);
             add_square(&mut squares, scores, member.copies);
         }

@@ -53,6 +53,7 @@ impl GhoshLin {
 
 impl McfEstimator for GhoshLin {
     fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
+        sample.cancellation().check()?;
         let kind: Variance = self.variance;
         if !matches!(kind, Variance::Calibrated | Variance::Robust | Variance::Poisson) {
             return Err(FitError::new(NonparametricError::VarianceWithoutDeaths(kind.name())));

@@ -146,8 +146,8 @@ impl<'a> Study<'a> {
     /// A fit or a procedure that fails on a data set counts as a missing interval.
     ///
     /// # Errors
-    /// As for [`check`](Study::check), or if the fleet cannot be drawn or almost never has enough
-    /// events.
+    /// As for [`check`](Study::check), or if the fleet cannot be drawn, almost never has enough
+    /// events or is [cancelled](Fleet::with_cancellation).
     pub fn run(&self, datasets: Range<u64>) -> Result<Tally, SimError> {
         self.check()?;
         let (confidence, settings): (Confidence, Settings) = (self.confidence(), self.settings());

@@ -237,3 +237,21 @@ fn a_tally_stored_in_format_1_opens_whole() {
     assert_eq!((tally.range(), tally.coverage().len()), (0..10, 20));
     assert_eq!(serde_json::to_string(&tally).unwrap(), stored.trim_end());
 }
+
+#[test]
+fn a_study_ends_with_the_data_set_after_which_its_fleet_is_cancelled() {
+    let (stop, finished) = (wobs_data::Cancellation::new(), AtomicU64::new(0));
+    let fleet =
+        Fleet::new(10, steady(), Complete::until(5.0).unwrap()).unwrap().with_cancellation(&stop);
+    let report = |done: u64, _| {
+        finished.store(done, Ordering::Relaxed);
+        if done == 3 {
+            stop.cancel();
+        }
+    };
+    let study = Study::new(&fleet).estimators(&[&EventsOverExposure]).progress(&report);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert!(matches!(pool.install(|| study.run(0..1000)), Err(SimError::Cancelled)));
+    assert_eq!(finished.load(Ordering::Relaxed), 3);
+    assert!(matches!(fleet.histories(1).next(), Some(Err(SimError::Cancelled))));
+}

@@ -1,5 +1,7 @@
 //! The information in the cumulative values: a [`Chain`] plus one rank for each stratum.
 
+use wobs_data::{Cancellation, Cancelled};
+
 use super::chain::Chain;
 use crate::law::{Placed, add_up, add_up_from_end, gather, scatter};
 
@@ -18,10 +20,11 @@ pub(super) struct Information {
 impl Information {
     /// Finishes the factors once the chain and the columns are set. False unless the whole is
     /// positive definite.
-    pub(super) fn factor(&mut self) -> bool {
+    pub(super) fn factor(&mut self, cancellation: &Cancellation) -> Result<bool, Cancelled> {
         self.capacitance.clear();
         let mut negatives: usize = 0;
         for index in 0..self.columns.len() {
+            cancellation.check()?;
             let answer: Vec<f64> = self.answer_to(index);
             let mut row: Vec<f64> =
                 self.columns[..=index].iter().map(|column| gather(column, &answer)).collect();
@@ -33,13 +36,13 @@ impl Information {
                 row[before] = multiplier;
             }
             if !row[index].is_normal() {
-                return false;
+                return Ok(false);
             }
             negatives += usize::from(row[index] < 0.0);
             self.capacitance.push(row);
         }
         // Haynsworth's inertia formula: each negative direction of the capacitance mends one of T.
-        negatives == self.chain.negatives
+        Ok(negatives == self.chain.negatives)
     }
 
     /// T⁻¹ times a column of U.
@@ -100,9 +103,10 @@ impl Information {
     }
 
     /// The diagonal of the inverse.
-    pub(super) fn variances(&self) -> Vec<f64> {
+    pub(super) fn variances(&self, cancellation: &Cancellation) -> Result<Vec<f64>, Cancelled> {
         let mut variances: Vec<f64> = self.chain.variances();
         for (index, row) in self.capacitance.iter().enumerate() {
+            cancellation.check()?;
             let mut coefficients: Vec<f64> = vec![0.0; index + 1];
             coefficients[index] = 1.0;
             self.backward(&mut coefficients);
@@ -112,7 +116,7 @@ impl Information {
                 *variance -= answer * answer / row[index];
             }
         }
-        variances
+        Ok(variances)
     }
 }
 
@@ -125,7 +129,7 @@ mod tests {
         let mut information =
             Information { columns: vec![vec![(2, weight)]], ..Default::default() };
         information.chain.factor(|position| f64::from(position > 0), &[0.0, 0.0, 3.0]);
-        let is_definite = information.factor();
+        let is_definite = information.factor(&Cancellation::new()).unwrap();
         (information, is_definite)
     }
 
@@ -134,9 +138,8 @@ mod tests {
         let (mended, is_definite) = with_column(2.0);
         assert_eq!((mended.chain.negatives, is_definite), (1, true));
         // The inverse of [[2, −1], [−1, 2]] has 2/3 on its diagonal.
-        assert!(
-            mended.variances()[1..].iter().all(|variance| (variance - 2.0 / 3.0).abs() < 1e-14)
-        );
+        let variances = mended.variances(&Cancellation::new()).unwrap();
+        assert!(variances[1..].iter().all(|variance| (variance - 2.0 / 3.0).abs() < 1e-14));
         assert!(!with_column(1.0).1);
     }
 }

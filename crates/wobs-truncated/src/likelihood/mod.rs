@@ -38,14 +38,15 @@ impl LikelihoodFit {
             Some(unseen) => Problem::known(claims, unseen)?,
             None => Problem::conditional(claims)?,
         };
-        let (point, information) = problem.maximise()?;
+        let cancellation = claims.sample().cancellation();
+        let (point, information) = problem.maximise(cancellation)?;
         let survey: Option<SurveyError> =
             unseen.as_ref().zip(problem.groups.as_ref()).and_then(|(unseen, groups)| {
                 SurveyError::new(&unseen.ends, groups, claims.ages(), &point.mcf)
             });
-        let mut variance: Vec<f64> = information.variances();
+        let mut variance: Vec<f64> = information.variances(cancellation)?;
         if let Some(survey) = &survey {
-            let added: Vec<f64> = survey.variances(&information);
+            let added: Vec<f64> = survey.variances(&information, cancellation)?;
             variance.iter_mut().zip(added).for_each(|(variance, added)| *variance += added);
         }
         let steps = Steps {

@@ -3,6 +3,8 @@
 //!
 //! Each is Σ n[k] log λ[k] less a function of the cumulative values Λ, here called the penalty.
 
+use wobs_data::Cancellation;
+
 use super::information::Information;
 use crate::claims::Claims;
 use crate::error::TruncatedError;
@@ -160,7 +162,10 @@ impl Problem {
 
     /// Newton's method in log λ, in which likelihood (1) is concave. Its matrix has watched / λ
     /// where the information has n / λ², and at the maximum the two are one.
-    pub(super) fn maximise(&self) -> Result<(Point, Information), TruncatedError> {
+    pub(super) fn maximise(
+        &self,
+        cancellation: &Cancellation,
+    ) -> Result<(Point, Information), TruncatedError> {
         let mut point: Point = self.start();
         let mut information = Information::default();
         let mut direction: Vec<f64> = vec![0.0; self.counts.len()];
@@ -168,9 +173,10 @@ impl Problem {
         let mut has_arrived: bool = false;
         let free = || self.first..self.counts.len();
         for _ in 0..MAX_ITERATIONS {
+            cancellation.check()?;
             information.chain.factor(|k| point.steps[k] / point.watched[k], &point.lost);
             information.columns = std::mem::take(&mut point.columns);
-            if !information.factor() {
+            if !information.factor(cancellation)? {
                 self.iterate(&mut point);
                 continue;
             }

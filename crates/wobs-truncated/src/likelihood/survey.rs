@@ -5,6 +5,8 @@
 //! U q(y) − a(y), over the survey's size. Here a(y) counts where the unseen units would end if y
 //! were their limit, and q(y) keeps each stratum's total.
 
+use wobs_data::{Cancellation, Cancelled};
+
 use super::information::Information;
 use super::problem::{Group, given_no_claim};
 use crate::ends::Ends;
@@ -74,17 +76,26 @@ impl SurveyError {
 
     /// By position. The estimate moves by T⁻¹ (U β(y) − a(y)), where β(y) solves the capacitance for
     /// q(y) + Uᵀ T⁻¹ a(y); this expands the mean of its square.
-    pub(super) fn variances(&self, information: &Information) -> Vec<f64> {
+    pub(super) fn variances(
+        &self,
+        information: &Information,
+        cancellation: &Cancellation,
+    ) -> Result<Vec<f64>, Cancelled> {
         let groups: usize = information.columns.len();
         let mut betas: Vec<Vec<f64>> = self.totals.clone();
         for group in 0..groups {
+            cancellation.check()?;
             let sums: Vec<f64> = self.weigh(&information.answer_to(group));
             betas.iter_mut().zip(sums).for_each(|(beta, sum)| beta[group] += sum);
         }
-        betas.iter_mut().for_each(|beta| information.solve_capacitance(beta));
+        for beta in &mut betas {
+            cancellation.check()?;
+            information.solve_capacitance(beta);
+        }
 
         let mut variances: Vec<f64> = self.mean_squares(information);
         for group in 0..groups {
+            cancellation.check()?;
             let weight = |index: usize| self.limits[index].1 * betas[index][group];
             let mut products: Vec<f64> = vec![0.0; groups];
             for (index, beta) in betas.iter().enumerate() {
@@ -105,7 +116,7 @@ impl SurveyError {
             }
         }
         variances.iter_mut().for_each(|variance| *variance = not_negative(*variance) / self.size);
-        variances
+        Ok(variances)
     }
 
     /// By position: the mean over y of (T⁻¹ a(y))². An entry of T⁻¹ is the chain's variance at the

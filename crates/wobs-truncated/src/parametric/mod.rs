@@ -58,7 +58,10 @@ impl ParametricFit {
             return Err(TruncatedError::NoSecondClaim);
         }
         let form: Form = Form::new(model, claims.ages(), horizon)?;
-        let (coefficients, best) = Objective::new(&form, claims, unseen.as_ref()).maximise()?;
+        let found = Objective::new(&form, claims, unseen.as_ref()).maximise();
+        // Sums that were cut short mean nothing, whether or not the search ended.
+        claims.sample().cancellation().check()?;
+        let (coefficients, best) = found?;
         let inverse_information: Vec<f64> = (inverse(&best.information()).ok())
             .filter(|inverse| inverse.iter().all(|entry| entry.abs() < LARGEST_VARIANCE))
             .ok_or(TruncatedError::NoMaximum)?;

@@ -1,5 +1,6 @@
 //! Likelihoods (1), (9) and (16) of Hu and Lawless (1994) for a parametric rate, and their maximum.
 
+use wobs_data::Cancellation;
 use wobs_math::linalg::{dot, solve};
 
 use super::form::{Expansion, Form};
@@ -21,6 +22,7 @@ const MAX_ITERATIONS: usize = 200;
 
 pub(super) struct Objective<'a> {
     form: &'a Form,
+    cancellation: Cancellation,
     /// The claims' part of the log-likelihood is `constant` plus `slopes` times the coefficients.
     constant: f64,
     slopes: Vec<f64>,
@@ -103,7 +105,16 @@ impl<'a> Objective<'a> {
             let laws = unseen.ends.strata.iter().map(|each| unseen.ends.law_of(each).into_owned());
             unseen.counts.iter().copied().zip(laws).collect()
         });
-        Objective { form, constant, slopes, claims: counts.iter().sum(), ends, unseen }
+        let cancellation: Cancellation = claims.sample().cancellation().clone();
+        Objective {
+            form,
+            cancellation,
+            constant,
+            slopes,
+            claims: counts.iter().sum(),
+            ends,
+            unseen,
+        }
     }
 
     fn evaluate(&self, coefficients: &[f64]) -> Evaluation {
@@ -114,7 +125,7 @@ impl<'a> Objective<'a> {
             complete: at.hessian.clone(),
             lost: at.hessian.clone(),
         };
-        for &(end, units) in &self.ends {
+        for &(end, units) in self.ends.iter().take_while(|_| !self.cancellation.is_cancelled()) {
             self.form.mcf(coefficients, end, &mut at);
             sum.value -= units * at.value;
             let mut watched: f64 = units;
@@ -127,7 +138,8 @@ impl<'a> Objective<'a> {
             add(&mut sum.score, -watched, &at.gradient);
             add(&mut sum.complete, watched, &at.hessian);
         }
-        for (units, ends) in self.unseen.iter().flatten().filter(|stratum| stratum.0 > 0.0) {
+        let strata = self.unseen.iter().flatten().filter(|stratum| stratum.0 > 0.0);
+        for (units, ends) in strata.take_while(|_| !self.cancellation.is_cancelled()) {
             let given: GivenNoClaim = GivenNoClaim::new(self.form, coefficients, ends);
             sum.value += units * given.log_chance;
             add(&mut sum.score, -units, &given.mean.gradient);

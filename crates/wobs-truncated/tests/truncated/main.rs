@@ -1,6 +1,7 @@
 //! The estimators against answers on paper, reference values and the paper's literal formulas.
 
 mod bad_input;
+mod cancellation;
 mod derivatives;
 mod fleet;
 mod known_answers;
