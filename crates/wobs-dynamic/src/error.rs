@@ -40,6 +40,36 @@ impl fmt::Display for Hidden {
     }
 }
 
+/// What there was too much of, in [`RegressionError::TooLarge`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The rows of the histories.
+    Rows,
+    /// The events of one unit, in a model that counts them.
+    EventsOfUnit,
+    /// The coefficients.
+    Coefficients,
+    /// The rows times the coefficients.
+    DesignMatrix,
+    /// The derivatives of the event effect, for every number of earlier events.
+    EffectDerivatives,
+    /// The intervals at risk in the WLW model, which has one for each unit and event number.
+    WlwIntervals,
+    /// The units times the rows, in a jackknife.
+    JackknifeWork,
+}
+
+/// What is wrong with the value in [`RegressionError::BadValue`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ValueFault {
+    /// It is not among the values that the column may hold.
+    NotAllowed,
+    /// It is text in a covariate that mostly holds numbers: a slip, unless the column is categorical.
+    TextAmongNumbers,
+}
+
 /// Why histories were refused, or a model could not be fitted, asked or simulated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -59,7 +89,13 @@ pub enum RegressionError {
     MissingValue { column: String, place: Place, others: usize },
     #[error("{place}: column `{column}` holds {value}, where {expected} is needed")]
     #[non_exhaustive]
-    BadValue { column: String, place: Place, value: String, expected: &'static str },
+    BadValue {
+        column: String,
+        place: Place,
+        value: String,
+        expected: &'static str,
+        fault: ValueFault,
+    },
     #[error("{name} is {value}, where {expected} is needed")]
     #[non_exhaustive]
     BadSetting { name: String, value: String, expected: &'static str },
@@ -67,7 +103,7 @@ pub enum RegressionError {
     Conflict(&'static str),
     #[error("{what}: {found:.0} is past the limit of {limit:.0}")]
     #[non_exhaustive]
-    TooLarge { what: String, found: f64, limit: f64 },
+    TooLarge { quantity: Quantity, what: String, found: f64, limit: f64 },
     #[error("there are no events, so no rate can be estimated")]
     NoEvents,
     #[error(
@@ -139,9 +175,14 @@ impl RegressionError {
     }
 
     /// Refuses `found` if it is past `limit`.
-    pub(crate) fn limit(what: &str, found: f64, limit: f64) -> Result<(), RegressionError> {
+    pub(crate) fn limit(
+        quantity: Quantity,
+        what: &str,
+        found: f64,
+        limit: f64,
+    ) -> Result<(), RegressionError> {
         if found > limit {
-            return Err(RegressionError::TooLarge { what: what.into(), found, limit });
+            return Err(RegressionError::TooLarge { quantity, what: what.into(), found, limit });
         }
         Ok(())
     }

@@ -59,7 +59,7 @@ mod simulate;
 mod warning;
 
 pub use effect::{EffectParameter, EffectRule, EventEffect};
-pub use error::{Hidden, Place, RegressionError};
+pub use error::{Hidden, Place, Quantity, RegressionError, ValueFault};
 pub use fit::{Curve, CurvePoint, Fit, FrailtyTest, Outlook, Parameter, RateRatio, UnitResult};
 pub use histories::{Column, Histories, HistoriesBuilder, UnitId};
 pub use options::{Baseline, Model, Regression, StandardErrors, Ties};

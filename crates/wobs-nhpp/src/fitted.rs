@@ -8,11 +8,11 @@ use wobs_data::{Estimate, FittedMcf, Interval, Sample, Variance, Warning};
 use wobs_math::distributions::normal_critical;
 use wobs_math::linalg::quadratic_form;
 
-use crate::engine::{Basis, Family, Fit, Rate, Smooth, Uncertainty};
+use crate::engine::{Basis, Fit, Rate, Smooth, Uncertainty};
 use crate::error::NhppError;
 use crate::estimator::Nhpp;
 use crate::general::General;
-use crate::parameter::{FRAILTY, LimitMethod, Parameter};
+use crate::parameter::{LimitMethod, Parameter, ParameterKind};
 use crate::profile;
 
 /// A Poisson process fitted to a sample. [`FittedMcf`] gives its mean at any age from the origin on.
@@ -32,31 +32,6 @@ fn interval((lower, upper): (f64, f64)) -> Option<Interval> {
 impl fmt::Debug for NhppFit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("NhppFit").field("parameters", &self.parameters()).finish_non_exhaustive()
-    }
-}
-
-/// The parameters of a smooth rate as they are reported, each with its gradient in the orthogonal
-/// ones, given the logarithm of the scale, the slope and the mean position.
-pub(crate) fn reported(
-    family: Family,
-    log_scale: f64,
-    slope: f64,
-    mean: f64,
-) -> [(&'static str, f64, [f64; 2]); 2] {
-    match family {
-        Family::Power { last } => {
-            let exponent: f64 = (slope.ln() - log_scale) / slope;
-            let eta: f64 = last * exponent.exp();
-            let gradient = [-eta / slope, eta * (1.0 / slope + mean - exponent) / slope];
-            [("beta", slope, [0.0, 1.0]), ("eta", eta, gradient)]
-        }
-        Family::Loglinear { centre, span } => {
-            let intercept: f64 = log_scale - span.ln() - slope * centre / span;
-            [
-                ("gamma0", intercept, [1.0, -mean - centre / span]),
-                ("gamma1", slope / span, [0.0, 1.0 / span]),
-            ]
-        }
     }
 }
 
@@ -114,43 +89,54 @@ impl NhppFit {
         (influence, shares)
     }
 
+    /// The rate's parameters and any mean cost, each with its gradient in the engine's parameters.
+    fn reported(&self) -> Vec<(ParameterKind, f64, Vec<f64>)> {
+        let fit: &Fit<f64> = &self.fit;
+        let axis = |index: usize| (0..fit.width()).map(|other| f64::from(other == index)).collect();
+        let mut reported: Vec<(ParameterKind, f64, Vec<f64>)> = match &fit.rate {
+            &Rate::Smooth(Smooth { family, scale, slope, mean, .. }) => {
+                let own = family.parameters(scale.ln(), slope, mean).into_iter();
+                own.map(|(kind, value, [a, b])| (kind, value, vec![a, b, 0.0])).collect()
+            }
+            Rate::Steps(_, rates) if rates.len() == 1 => {
+                vec![(ParameterKind::Rate, rates[0], axis(0))]
+            }
+            Rate::Steps(_, rates) => (0..rates.len())
+                .map(|j| (ParameterKind::PieceRate(j + 1), rates[j], axis(j)))
+                .collect(),
+        };
+        reported
+            .extend(fit.cost.map(|cost| (ParameterKind::MeanCost, cost, axis(fit.width() - 1))));
+        reported
+    }
+
     /// The parameters, with their standard errors.
     pub fn parameters(&self) -> Vec<Parameter> {
         let fit: &Fit<f64> = &self.fit;
-        let axis = |index: usize| (0..fit.width()).map(|other| f64::from(other == index)).collect();
-        let mut named: Vec<(String, f64, Vec<f64>)> = match &fit.rate {
-            &Rate::Smooth(Smooth { family, scale, slope, mean, .. }) => {
-                let own = reported(family, scale.ln(), slope, mean).into_iter();
-                own.map(|(name, value, [a, b])| (name.into(), value, vec![a, b, 0.0])).collect()
-            }
-            Rate::Steps(_, rates) if rates.len() == 1 => vec![("rate".into(), rates[0], axis(0))],
-            Rate::Steps(_, rates) => {
-                (0..rates.len()).map(|j| (format!("rate{}", j + 1), rates[j], axis(j))).collect()
-            }
-        };
-        named.extend(fit.cost.map(|cost| ("mean_cost".into(), cost, axis(fit.width() - 1))));
         let robust: Option<Uncertainty<f64>> = self.uncertainty(Variance::Robust);
         let se = |variance: f64| Some(variance.max(0.0).sqrt()).filter(|se| se.is_finite());
-        let parameter = |(name, estimate, gradient): (String, f64, Vec<f64>)| {
+        let parameter = |(kind, estimate, gradient): (ParameterKind, f64, Vec<f64>)| {
             let parts = fit.parts(robust.as_ref(), estimate, &gradient);
-            let modelled: f64 = match self.general.is_some() && name != "mean_cost" {
+            let modelled: f64 = match self.general.is_some() && kind != ParameterKind::MeanCost {
                 true => self.model_variance(&gradient, 0.0),
                 false => parts.poisson,
             };
             Parameter {
-                name,
+                name: kind.to_string(),
+                kind,
                 estimate,
                 se: se(modelled).filter(|&se| se > 0.0),
                 robust_se: se(parts.direct).filter(|_| parts.compared > 0.0),
             }
         };
-        let mut parameters: Vec<Parameter> = named.into_iter().map(parameter).collect();
+        let mut parameters: Vec<Parameter> = self.reported().into_iter().map(parameter).collect();
         if let (Some(estimate), Some(general)) = (self.frailty_variance(), &self.general) {
             let (width, sample) = (self.rate_width(), &self.basis.sample);
             let squares = general.influence[width].iter().zip(sample.weights());
             let sandwich: f64 = squares.map(|(value, copies)| copies * value * value).sum();
             let frailty = Parameter {
-                name: FRAILTY.into(),
+                name: ParameterKind::FrailtyVariance.to_string(),
+                kind: ParameterKind::FrailtyVariance,
                 estimate,
                 se: se(self.model_variance(&vec![0.0; width], 1.0)).filter(|&se| se > 0.0),
                 robust_se: se(sandwich).filter(|&se| se > 0.0 && sample.unit_count() > 1),
@@ -201,12 +187,8 @@ impl NhppFit {
         match &self.fit.rate {
             Rate::Smooth(Smooth { family, scale, slope, .. }) => {
                 let (events, positions) = (totals[0], totals[1]);
-                // The rate per unit of age is that per unit of position, over d(age)/d(position).
-                let stretch: f64 = match *family {
-                    Family::Power { last } => positions + events * last.ln(),
-                    Family::Loglinear { span, .. } => events * span.ln(),
-                };
-                events * (scale.ln() - 1.0) + slope * positions - stretch
+                events * (scale.ln() - 1.0) + slope * positions
+                    - family.log_jacobian(events, positions)
             }
             Rate::Steps(_, rates) => {
                 let pieces = rates.iter().zip(totals).filter(|(_, events)| **events > 0.0);

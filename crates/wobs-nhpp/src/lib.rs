@@ -46,7 +46,7 @@ pub use estimator::Nhpp;
 pub use fitted::NhppFit;
 pub use forecast::{Forecast, ForecastWarning, Forecaster, Prediction, UnitForecast};
 pub use model::Model;
-pub use parameter::{LimitMethod, Parameter};
+pub use parameter::{LimitMethod, Parameter, ParameterKind};
 pub use periods::Periods;
 pub use readings::{Multiplier, RateEstimate};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.

@@ -1,10 +1,47 @@
 //! A fitted parameter and its Wald limits.
 
+use std::fmt;
+
 use serde::Serialize;
 use wobs_data::Interval;
 use wobs_math::distributions::normal_critical;
 
-pub(crate) const FRAILTY: &str = "frailty_variance";
+/// Which parameter of a model. It displays as the parameter's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParameterKind {
+    /// `beta`, the shape of the power law.
+    Shape,
+    /// `eta`, the scale of the power law.
+    Scale,
+    /// `gamma0`, the logarithm of the log-linear intensity at age 0.
+    Intercept,
+    /// `gamma1`, the slope of that logarithm.
+    Slope,
+    /// `rate`, a constant intensity.
+    Rate,
+    /// `rate1`, `rate2` and so on: the intensity in the piece with this number, counted from 1.
+    PieceRate(usize),
+    /// `frailty_variance`.
+    FrailtyVariance,
+    /// `mean_cost`.
+    MeanCost,
+}
+
+impl fmt::Display for ParameterKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            ParameterKind::Shape => "beta",
+            ParameterKind::Scale => "eta",
+            ParameterKind::Intercept => "gamma0",
+            ParameterKind::Slope => "gamma1",
+            ParameterKind::Rate => "rate",
+            ParameterKind::PieceRate(number) => return write!(out, "rate{number}"),
+            ParameterKind::FrailtyVariance => "frailty_variance",
+            ParameterKind::MeanCost => "mean_cost",
+        })
+    }
+}
 
 /// One parameter of a fitted model.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -20,6 +57,9 @@ pub struct Parameter {
     /// Its sandwich standard error, which allows for unequal units; `None` if one unit holds all the
     /// information, and in fits to truncated data.
     pub robust_se: Option<f64>,
+    /// Which it is, for code that treats parameters differently.
+    #[serde(skip)]
+    pub kind: ParameterKind,
 }
 
 /// How a parameter's confidence limits are found.
@@ -37,9 +77,9 @@ pub enum LimitMethod {
 }
 
 impl Parameter {
-    #[doc(hidden)]
-    pub fn new(name: String, estimate: f64, se: Option<f64>) -> Parameter {
-        Parameter { name, estimate, se, robust_se: None }
+    /// One with no sandwich standard error, for the crates that fit these models to other data.
+    pub fn new(kind: ParameterKind, estimate: f64, se: Option<f64>) -> Parameter {
+        Parameter { name: kind.to_string(), estimate, se, robust_se: None, kind }
     }
 
     /// Symmetric Wald limits; `None` without a standard error or a level between 0 and 1.
@@ -48,13 +88,14 @@ impl Parameter {
     }
 
     pub(crate) fn wald(&self, method: LimitMethod, level: f64) -> Option<Interval> {
-        let Parameter { ref name, estimate, se, .. } = *self;
+        let Parameter { kind, estimate, se, .. } = *self;
         let se: f64 = se.filter(|_| level > 0.0 && level < 1.0)?;
         let margin: f64 = normal_critical((1.0 - level) / 2.0) * se;
         let factor: f64 = (margin / estimate).exp();
-        match method == LimitMethod::Lognormal && !name.starts_with("gamma") && estimate > 0.0 {
+        let has_either_sign: bool = matches!(kind, ParameterKind::Intercept | ParameterKind::Slope);
+        match method == LimitMethod::Lognormal && !has_either_sign && estimate > 0.0 {
             true => Interval::new(estimate / factor, estimate * factor),
-            false if name == FRAILTY => {
+            false if kind == ParameterKind::FrailtyVariance => {
                 Interval::new((estimate - margin).max(0.0), estimate + margin)
             }
             false => Interval::new(estimate - margin, estimate + margin),

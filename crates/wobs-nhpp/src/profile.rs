@@ -6,7 +6,7 @@ use wobs_data::Cancelled;
 use wobs_math::root_between;
 
 use crate::engine::{Exposure, Family, Nodes, Rate, Smooth};
-use crate::fitted::{NhppFit, reported};
+use crate::fitted::NhppFit;
 
 /// The contour of a smooth rate's likelihood is traced at twice this many points. A parabola through
 /// the best three then finds an extreme to about six digits.
@@ -177,7 +177,7 @@ pub(crate) fn parameter_ranges(
         Rate::Smooth(smooth) => {
             let contour = Contour::new(model, smooth, deviance)?;
             let value = |index: usize, scale: f64, slope: f64| {
-                reported(smooth.family, scale, slope, 0.0)[index].1
+                smooth.family.parameters(scale, slope, 0.0)[index].1
             };
             match smooth.family {
                 Family::Power { .. } => {

@@ -55,4 +55,4 @@ pub use population::Population;
 pub use warning::TruncatedWarning;
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
-pub use wobs_nhpp::{Model, Parameter};
+pub use wobs_nhpp::{Model, Parameter, ParameterKind};

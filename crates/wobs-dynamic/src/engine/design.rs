@@ -6,7 +6,7 @@ use wobs_math::linalg::{self, Cholesky};
 
 use super::spells::Spells;
 use super::sums::{symmetric_sums, total};
-use crate::error::RegressionError;
+use crate::error::{Quantity, RegressionError};
 use crate::histories::{Column, NO_LEVEL, Table, Values};
 use crate::options::{Covariate, Regression};
 use crate::profile::Profile;
@@ -84,8 +84,14 @@ impl Design {
 
     fn make_room(&self, name: &str, more: usize, spells: &Spells) -> Result<(), RegressionError> {
         let terms: f64 = (self.terms.len() + more) as f64;
-        RegressionError::limit(&format!("coefficients, with those of `{name}`"), terms, MAX_TERMS)?;
         RegressionError::limit(
+            Quantity::Coefficients,
+            &format!("coefficients, with those of `{name}`"),
+            terms,
+            MAX_TERMS,
+        )?;
+        RegressionError::limit(
+            Quantity::DesignMatrix,
             "rows times coefficients",
             terms * spells.list.len() as f64,
             MAX_CELLS,
@@ -123,8 +129,7 @@ impl Design {
         let words: Vec<usize> = used.iter().copied().filter(|&l| number(l).is_none()).collect();
         if !covariate.is_categorical && !words.is_empty() && 2 * words.len() < used.len() {
             // One slip of the keyboard must not turn a measurement into categories.
-            let expected: &str = "a number, as in most of the column,";
-            return Err(table.bad_value(column, first_rows[words[0]] as usize, expected));
+            return Err(table.text_among_numbers(column, first_rows[words[0]] as usize));
         }
         let size = |level: usize| if words.is_empty() { number(level).unwrap_or(0.0) } else { 0.0 };
         used.sort_by(|&a, &b| size(a).total_cmp(&size(b)).then_with(|| levels[a].cmp(&levels[b])));

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 
 use super::problem::{Problem, Solution};
-use crate::error::RegressionError;
+use crate::error::{Quantity, RegressionError};
 use crate::warning::RegressionWarning;
 
 /// The work is units times rows. This much takes minutes without frailty.
@@ -15,7 +15,12 @@ const MAX_WORK: f64 = 2e9;
 pub fn check_size(problem: &Problem<'_>) -> Result<(), RegressionError> {
     let rows: usize = problem.table.rows.len().max(problem.predictor.spells.len());
     let work: f64 = problem.table.copies.len() as f64 * rows as f64;
-    RegressionError::limit("units times rows in a jackknife", work, MAX_WORK)
+    RegressionError::limit(
+        Quantity::JackknifeWork,
+        "units times rows in a jackknife",
+        work,
+        MAX_WORK,
+    )
 }
 
 /// The standard error of each of the `readings` of a fitted point.

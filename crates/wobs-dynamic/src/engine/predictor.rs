@@ -5,7 +5,7 @@ use super::newton::Axis;
 use super::spells::{Spell, Spells};
 use super::sums::{symmetric, tabulate};
 use crate::effect::{EffectParameter, EventEffect};
-use crate::error::RegressionError;
+use crate::error::{Quantity, RegressionError};
 use crate::histories::Table;
 
 /// Parameters that bend the likelihood move by at most 2 in a first step.
@@ -60,7 +60,12 @@ impl Predictor {
                 }
             }
             let cells: f64 = f64::from(most_events) * (parameters.len() as f64).powi(2);
-            RegressionError::limit("derivatives of the event effect", cells, MAX_TABLE)?;
+            RegressionError::limit(
+                Quantity::EffectDerivatives,
+                "derivatives of the event effect",
+                cells,
+                MAX_TABLE,
+            )?;
         }
         let spells: Vec<Spell> = std::mem::take(&mut spells.list);
         Ok(Predictor { design, spells, effect: effect.clone(), parameters, most_events })

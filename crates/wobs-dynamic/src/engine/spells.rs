@@ -3,7 +3,7 @@
 use wobs_data::engine::AGE_TOLERANCE;
 
 use super::walk::{State, Walk};
-use crate::error::RegressionError;
+use crate::error::{Quantity, RegressionError};
 use crate::histories::{Column, Table};
 use crate::options::{Model, Regression};
 use crate::repair::Repair;
@@ -139,7 +139,12 @@ impl Spells {
             (0..self.list.len()).filter(|&index| index == 0 || !carries_on(index)).collect();
         let strata_of = |first: usize| self.list[first].earlier..self.most_events;
         let count: usize = starts.iter().map(|&first| strata_of(first).len()).sum();
-        RegressionError::limit("spells at risk in the WLW model", count as f64, MAX_SPELLS)?;
+        RegressionError::limit(
+            Quantity::WlwIntervals,
+            "spells at risk in the WLW model",
+            count as f64,
+            MAX_SPELLS,
+        )?;
         starts.push(self.list.len());
 
         let mut marginal: Spells = Spells::with_capacity(count);

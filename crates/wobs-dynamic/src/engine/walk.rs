@@ -3,7 +3,7 @@
 use wobs_data::Edges;
 use wobs_data::engine::is_after;
 
-use crate::error::{Hidden, RegressionError};
+use crate::error::{Hidden, Quantity, RegressionError};
 use crate::histories::{Column, Row, Table};
 use crate::options::Regression;
 use crate::repair::{Breakdown, Repair};
@@ -94,7 +94,12 @@ impl<'a> Walk<'a> {
         self.events = earlier.saturating_add(row.events);
         if self.counts_events && self.events > MAX_EARLIER {
             let what: String = format!("{}: events of one unit", table.place(index));
-            RegressionError::limit(&what, f64::from(self.events), f64::from(MAX_EARLIER))?;
+            RegressionError::limit(
+                Quantity::EventsOfUnit,
+                &what,
+                f64::from(self.events),
+                f64::from(MAX_EARLIER),
+            )?;
         }
         self.last_row = Some(index);
         let is_closed: bool = table.edges == Edges::Closed && (follows_gap || last.is_none());

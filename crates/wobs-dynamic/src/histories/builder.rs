@@ -7,7 +7,7 @@ use wobs_data::Edges;
 use wobs_data::engine::is_after;
 
 use super::{Column, Histories, Row, Table};
-use crate::error::RegressionError;
+use crate::error::{Quantity, RegressionError};
 
 /// Rows are indexed by 31 bits.
 const MAX_ROWS: f64 = 2e9;
@@ -87,7 +87,7 @@ impl HistoriesBuilder {
     /// another of its unit; or if a column does not have one value for each row.
     pub fn build(self) -> Result<Histories, RegressionError> {
         let mut table: Table = self.table;
-        RegressionError::limit("rows", table.rows.len() as f64, MAX_ROWS)?;
+        RegressionError::limit(Quantity::Rows, "rows", table.rows.len() as f64, MAX_ROWS)?;
         table.columns.iter().try_for_each(|column| column.expect_length(table.rows.len()))?;
         if let Some(unit) = table.copies.iter().position(|c| !(1.0..=MAX_COPIES).contains(c)) {
             let name: String = format!("the number of copies of unit {}", table.unit_name(unit));

@@ -12,7 +12,7 @@ pub use builder::{HistoriesBuilder, UnitId};
 pub use column::Column;
 pub(crate) use column::{NO_LEVEL, Values};
 
-use crate::error::{Place, RegressionError};
+use crate::error::{Place, RegressionError, ValueFault};
 
 /// A stretch of one unit's life, with the events at its end.
 #[derive(Clone, Copy, Debug)]
@@ -129,9 +129,24 @@ impl Table {
         row: usize,
         expected: &'static str,
     ) -> RegressionError {
+        self.faulty_value(column, row, expected, ValueFault::NotAllowed)
+    }
+
+    pub fn text_among_numbers(&self, column: &Column, row: usize) -> RegressionError {
+        let expected: &str = "a number, as in most of the column,";
+        self.faulty_value(column, row, expected, ValueFault::TextAmongNumbers)
+    }
+
+    fn faulty_value(
+        &self,
+        column: &Column,
+        row: usize,
+        expected: &'static str,
+        fault: ValueFault,
+    ) -> RegressionError {
         let value: String = format!("`{}`", column.text(row));
         let column: String = column.name.clone();
-        RegressionError::BadValue { column, place: self.place(row), value, expected }
+        RegressionError::BadValue { column, place: self.place(row), value, expected, fault }
     }
 
     pub fn missing(&self, column: &Column, row: usize, others: usize) -> RegressionError {

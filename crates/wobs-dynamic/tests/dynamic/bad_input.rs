@@ -231,3 +231,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn errors_say_in_types_what_is_too_large_or_wrong() {
+    let mut builder = Histories::builder();
+    for _ in 0..50_000 {
+        let unit = builder.unit("");
+        builder.row(unit, 0.0, 1.0, 1);
+    }
+    builder.column(Column::labels("size", (0..50_000).map(|row| ["1", "2", "3", "l"][row % 4])));
+    let (histories, model) = (builder.build().unwrap(), Regression::new(Model::AndersenGill));
+    assert!(matches!(
+        model.clone().standard_errors(StandardErrors::Jackknife).fit(&histories),
+        Err(RegressionError::TooLarge { quantity: Quantity::JackknifeWork, .. })
+    ));
+    assert!(matches!(
+        model.covariates(["size"]).fit(&histories),
+        Err(RegressionError::BadValue { fault: ValueFault::TextAmongNumbers, .. })
+    ));
+}

@@ -2,6 +2,8 @@
 
 use wobs_math::{Mask, Real};
 
+use crate::parameter::ParameterKind;
+
 /// Below this slope the log-linear integrals lose digits in closed form, and are summed as series.
 const SMALL_SLOPE: f64 = 0.25;
 /// 0.25¹³/13! is below the rounding error.
@@ -43,6 +45,40 @@ impl Family {
         }
     }
 
+    /// The sum of ln(d age / d x) over `events` events whose scaled ages add up to `positions`: what
+    /// their log intensities per unit of x exceed those per unit of age by.
+    pub fn log_jacobian(self, events: f64, positions: f64) -> f64 {
+        match self {
+            Family::Power { last } => positions + events * last.ln(),
+            Family::Loglinear { span, .. } => events * span.ln(),
+        }
+    }
+
+    /// The parameters as they are reported, given ln c and b. Each comes with its gradient in
+    /// ln c + b·`mean` and b, which are orthogonal if `mean` is the mean scaled age of events.
+    pub fn parameters(
+        self,
+        log_scale: f64,
+        slope: f64,
+        mean: f64,
+    ) -> [(ParameterKind, f64, [f64; 2]); 2] {
+        match self {
+            Family::Power { last } => {
+                let exponent: f64 = (slope.ln() - log_scale) / slope;
+                let eta: f64 = last * exponent.exp();
+                let gradient = [-eta / slope, eta * (1.0 / slope + mean - exponent) / slope];
+                [(ParameterKind::Shape, slope, [0.0, 1.0]), (ParameterKind::Scale, eta, gradient)]
+            }
+            Family::Loglinear { centre, span } => {
+                let intercept: f64 = log_scale - span.ln() - slope * centre / span;
+                [
+                    (ParameterKind::Intercept, intercept, [1.0, -mean - centre / span]),
+                    (ParameterKind::Slope, slope / span, [0.0, 1.0 / span]),
+                ]
+            }
+        }
+    }
+
     /// The slope b and its derivative at the free coordinate s: ln b for the power law, whose shape
     /// is positive, and b itself otherwise.
     #[inline(always)]
@@ -70,6 +106,27 @@ impl Family {
         let bound: f64 = if matches!(self, Family::Power { .. }) { 0.0 } else { SMALL_SLOPE };
         let is_small = R::of(bound).above(slope.abs());
         Integrals { slope, inverse: R::of(1.0) / slope, is_small, any_small: is_small.any() }
+    }
+
+    /// The three [`Integrals`] from age 0 to `age`. They are NaN for a power law whose shape is not
+    /// positive.
+    pub fn integrals_from_zero(self, slope: f64, age: f64) -> [f64; 3] {
+        match self {
+            Family::Power { .. } if age == 0.0 => [0.0; 3],
+            Family::Power { .. } if slope <= 0.0 => [f64::NAN; 3],
+            Family::Power { .. } => self.integrals(slope).at(self.position(age)),
+            Family::Loglinear { span, .. } => {
+                // Over a stretch scaled to length 1, the integrals to an early age keep their digits.
+                let (start, length) = (self.position(0.0), age / span);
+                let integrals: Integrals<f64> = self.integrals(slope * length);
+                let (top, bottom): ([f64; 3], [f64; 3]) = (integrals.at(1.0), integrals.at(0.0));
+                let [mass, first, second] = [0, 1, 2].map(|order| top[order] - bottom[order]);
+                let (first, second) = (first * length, second * length * length);
+                let factor: f64 = length * (slope * start).exp();
+                [mass, start * mass + first, start * (start * mass + 2.0 * first) + second]
+                    .map(|integral| factor * integral)
+            }
+        }
     }
 }
 

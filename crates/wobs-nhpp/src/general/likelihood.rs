@@ -63,16 +63,9 @@ impl Likelihood {
                 }
             }
             let events: f64 = unit.events().iter().map(|event| f64::from(event.count)).sum();
-            // The rate per unit of age is that per unit of position, over d(age)/d(position).
-            constant -= match basis.shape {
-                Shape::Smooth(Family::Power { last }) if schedule.is_none() => {
-                    copies * (basis.statistics[1][rows.len()] + events * last.ln())
-                }
-                Shape::Smooth(Family::Loglinear { span, .. }) if schedule.is_none() => {
-                    copies * events * span.ln()
-                }
-                _ => 0.0,
-            };
+            if let (Shape::Smooth(family), None) = (&basis.shape, schedule) {
+                constant -= copies * family.log_jacobian(events, basis.statistics[1][rows.len()]);
+            }
             rows.push((windows.len(), periods.len(), events));
         }
         Ok(Likelihood { windows, periods, rows, is_exact: schedule.is_none(), constant })

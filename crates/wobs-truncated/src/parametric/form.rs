@@ -5,8 +5,8 @@
 
 use wobs_data::Window;
 use wobs_data::engine::is_after;
-use wobs_nhpp::Model;
 use wobs_nhpp::engine::{Family, MAX_BREAKS};
+use wobs_nhpp::{Model, ParameterKind};
 
 use crate::error::TruncatedError;
 
@@ -34,8 +34,8 @@ pub(super) struct Form {
     pub(super) size: usize,
 }
 
-/// A parameter's name, and its value with its gradient in the coefficients unless it is fixed at 0.
-pub(super) type Named = (String, Option<(f64, Vec<f64>)>);
+/// Which parameter it is, and its value with its gradient in the coefficients unless it is fixed at 0.
+pub(super) type Named = (ParameterKind, Option<(f64, Vec<f64>)>);
 
 impl Form {
     /// `ages` are the distinct claim ages, in order.
@@ -64,6 +64,15 @@ impl Form {
         Ok(form)
     }
 
+    /// The family of a smooth rate, whose ln c and b are the coefficients.
+    fn family(&self) -> Option<Family> {
+        match self.model {
+            Model::Power => Some(Family::Power { last: self.horizon }),
+            Model::Loglinear => Some(Family::Loglinear { centre: 0.0, span: self.horizon }),
+            _ => None,
+        }
+    }
+
     /// The coefficients of a constant rate.
     pub(super) fn constant(&self, rate: f64) -> Vec<f64> {
         let level: f64 = (rate * self.horizon).ln();
@@ -77,39 +86,26 @@ impl Form {
     /// Adds `weight` times the logarithm of the rate at a claim's age: to `slopes` the factor of each
     /// coefficient, and to the result the part that has none.
     pub(super) fn add_log_rate(&self, age: f64, weight: f64, slopes: &mut [f64]) -> f64 {
-        let (term, free): (f64, f64) = match self.model {
-            Model::Power => ((age / self.horizon).ln(), age),
-            Model::Loglinear => (age / self.horizon, self.horizon),
-            _ => {
-                let piece: usize = self.pieces.partition_point(|piece| is_after(age, piece.0.end));
-                if let Some(coefficient) = self.pieces[piece].1 {
-                    slopes[coefficient] += weight;
-                }
-                return -weight * self.horizon.ln();
+        let Some(family) = self.family() else {
+            let piece: usize = self.pieces.partition_point(|piece| is_after(age, piece.0.end));
+            if let Some(coefficient) = self.pieces[piece].1 {
+                slopes[coefficient] += weight;
             }
+            return -weight * self.horizon.ln();
         };
+        let position: f64 = family.position(age);
         slopes[0] += weight;
-        slopes[1] += weight * term;
-        -weight * free.ln()
+        slopes[1] += weight * position;
+        -weight * family.log_jacobian(1.0, position)
     }
 
     /// Writes the MCF at `age` into an expansion that is new or that only this form has written.
     /// The value is NaN outside the coefficients' range.
     pub(super) fn mcf(&self, coefficients: &[f64], age: f64, out: &mut Expansion) {
-        let scaled: f64 = age / self.horizon;
-        let [value, first, second]: [f64; 3] = match (&self.model, coefficients) {
-            (Model::Power, _) if age == 0.0 => [0.0; 3],
-            (Model::Power, &[level, beta]) => {
-                let (log, inverse): (f64, f64) = (scaled.ln(), 1.0 / beta);
-                let value: f64 =
-                    if beta > 0.0 { (level + beta * log).exp() * inverse } else { f64::NAN };
-                let slope: f64 = log - inverse;
-                [value, value * slope, value * (slope * slope + inverse * inverse)]
-            }
-            (Model::Loglinear, &[level, slope]) => {
-                let ([zeroth, first, second], base) =
-                    (moments(slope * scaled), level.exp() * scaled);
-                [base * zeroth, base * scaled * first, base * scaled * scaled * second]
+        let [value, first, second]: [f64; 3] = match (self.family(), coefficients) {
+            (Some(family), &[level, slope]) => {
+                let scale: f64 = level.exp();
+                family.integrals_from_zero(slope, age).map(|integral| scale * integral)
             }
             _ => {
                 out.value = 0.0;
@@ -137,40 +133,25 @@ impl Form {
     }
 
     pub(super) fn parameters(&self, coefficients: &[f64]) -> Vec<Named> {
-        let named = |name: &str, value: f64, gradient: [f64; 2]| {
-            (name.to_owned(), Some((value, gradient.to_vec())))
-        };
-        match (&self.model, coefficients) {
-            (Model::Power, &[level, beta]) => {
-                let log_ratio: f64 = (level - beta.ln()) / beta;
-                let eta: f64 = self.horizon * (-log_ratio).exp();
-                let gradient: [f64; 2] = [-eta / beta, eta * (log_ratio + 1.0 / beta) / beta];
-                vec![named("beta", beta, [0.0, 1.0]), named("eta", eta, gradient)]
+        match (self.family(), coefficients) {
+            (Some(family), &[level, slope]) => {
+                let own = family.parameters(level, slope, 0.0).into_iter();
+                own.map(|(kind, value, gradient)| (kind, Some((value, gradient.to_vec()))))
+                    .collect()
             }
-            (Model::Loglinear, &[level, slope]) => vec![
-                named("gamma0", level - self.horizon.ln(), [1.0, 0.0]),
-                named("gamma1", slope / self.horizon, [0.0, 1.0 / self.horizon]),
-            ],
             _ => {
                 let rate = |index: usize| {
                     let mut gradient: Vec<f64> = vec![0.0; self.size];
                     gradient[index] = coefficients[index].exp() / self.horizon;
                     (gradient[index], gradient)
                 };
-                let name = |number: usize| match self.model {
-                    Model::Hpp => "rate".to_owned(),
-                    _ => format!("rate{}", number + 1),
+                let kind = |number: usize| match self.model {
+                    Model::Hpp => ParameterKind::Rate,
+                    _ => ParameterKind::PieceRate(number + 1),
                 };
                 let pieces = self.pieces.iter().enumerate();
-                pieces.map(|(number, piece)| (name(number), piece.1.map(rate))).collect()
+                pieces.map(|(number, piece)| (kind(number), piece.1.map(rate))).collect()
             }
         }
     }
-}
-
-/// The integrals of exp(xu), u exp(xu) and u² exp(xu) over u from 0 to 1.
-fn moments(x: f64) -> [f64; 3] {
-    let integrals = Family::Loglinear { centre: 0.0, span: 1.0 }.integrals(x);
-    let (top, bottom): ([f64; 3], [f64; 3]) = (integrals.at(1.0), integrals.at(0.0));
-    [0, 1, 2].map(|order| top[order] - bottom[order])
 }

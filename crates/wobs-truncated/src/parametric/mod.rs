@@ -69,10 +69,10 @@ impl ParametricFit {
         for (weight, score) in unseen.iter().flat_map(|u| survey_scores(&form, &coefficients, u)) {
             add_square(&mut covariance, weight, &times(&inverse_information, &score));
         }
-        let describe = |(name, free): Named| {
+        let describe = |(kind, free): Named| {
             let estimate: f64 = free.as_ref().map_or(0.0, |free| free.0);
             let se = free.map(|(_, gradient)| quadratic_form(&covariance, &gradient).sqrt());
-            Parameter::new(name, estimate, se.filter(|se| se.is_finite()))
+            Parameter::new(kind, estimate, se.filter(|se| se.is_finite()))
         };
         let parameters: Vec<Parameter> =
             form.parameters(&coefficients).into_iter().map(describe).collect();
