@@ -2,8 +2,8 @@
 
 use rand_distr::{Distribution, StandardNormal};
 use wobs_data::{Cancelled, Estimate, Sample};
-use wobs_math::Real;
 use wobs_math::distributions::{StudentCritical, normal_critical, normal_tail};
+use wobs_math::linalg::{Dependence, dot, factor_semidefinite};
 
 use crate::error::IntervalError;
 use crate::influence::influences;
@@ -184,15 +184,14 @@ fn correlations(evidence: &Evidence<'_>, grid: &[Point]) -> Result<Vec<Vec<f64>>
 }
 
 /// Cholesky's factor of a matrix that may be singular, as it is with few units or parameters.
-fn factor(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    for i in 0..rows.len() {
-        for j in 0..=i {
-            let rest: f64 = rows[i][j] - (0..j).map(|k| rows[i][k] * rows[j][k]).sum::<f64>();
-            rows[i][j] =
-                if j < i { rest.over(rows[j][j]) } else { rest.only(rest > DEPENDENT).sqrt() };
-        }
+fn factor(rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    let size: usize = rows.len();
+    let mut matrix: Vec<f64> = vec![0.0; size * size];
+    for (index, row) in rows.iter().enumerate() {
+        matrix[index * size..][..=index].copy_from_slice(row);
     }
-    rows
+    factor_semidefinite(&mut matrix, Dependence { share: 0.0, floor: DEPENDENT });
+    (0..size).map(|index| matrix[index * size..][..=index].to_vec()).collect()
 }
 
 fn critical_value(evidence: &Evidence<'_>, grid: &[Point], correlations: Vec<Vec<f64>>) -> f64 {
@@ -212,8 +211,7 @@ fn critical_value(evidence: &Evidence<'_>, grid: &[Point], correlations: Vec<Vec
     let mut normals: Vec<f64> = vec![0.0; factor.len()];
     let largest_error = |_| {
         normals.fill_with(|| StandardNormal.sample(&mut stream));
-        let error =
-            |row: &Vec<f64>| row.iter().zip(&normals).map(|(a, z)| a * z).sum::<f64>().abs();
+        let error = |row: &Vec<f64>| dot(row, &normals).abs();
         factor.iter().zip(&overshoots).map(|(row, more)| error(row) + more).fold(0.0, f64::max)
     };
     let paths: usize = (PATHS_IN_TAIL / (1.0 - evidence.level())).min(MAX_PATHS) as usize;

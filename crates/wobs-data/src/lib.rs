@@ -23,6 +23,7 @@
 mod age;
 mod builder;
 mod cancellation;
+mod covariance;
 #[doc(hidden)]
 pub mod engine;
 mod estimator;
@@ -37,6 +38,7 @@ mod warning;
 pub use age::{Edges, Window};
 pub use builder::{SampleBuilder, UnitId};
 pub use cancellation::{Cancellation, Cancelled};
+pub use covariance::CovarianceMatrix;
 pub use estimator::{Estimate, FitError, FittedMcf, McfEstimator, Variance};
 pub use event::Event;
 pub use fault::{Fault, FaultGroup, FaultKind, SampleError};

@@ -28,6 +28,7 @@ pub mod chebyshev;
 pub mod distributions;
 mod lanes;
 pub mod linalg;
+pub mod newton;
 mod real;
 mod roots;
 mod streams;

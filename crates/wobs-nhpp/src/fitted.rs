@@ -90,7 +90,7 @@ impl NhppFit {
     }
 
     /// The rate's parameters and any mean cost, each with its gradient in the engine's parameters.
-    fn reported(&self) -> Vec<(ParameterKind, f64, Vec<f64>)> {
+    pub(crate) fn reported(&self) -> Vec<(ParameterKind, f64, Vec<f64>)> {
         let fit: &Fit<f64> = &self.fit;
         let axis = |index: usize| (0..fit.width()).map(|other| f64::from(other == index)).collect();
         let mut reported: Vec<(ParameterKind, f64, Vec<f64>)> = match &fit.rate {

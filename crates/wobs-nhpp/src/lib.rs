@@ -27,6 +27,7 @@
 //! ```
 
 mod checks;
+mod covariance;
 #[doc(hidden)]
 pub mod engine;
 mod error;

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use wobs_data::{Cancellation, Cancelled};
 use wobs_math::distributions::chi_squared_tail;
+use wobs_math::linalg::{Dependence, generalised_form};
 use wobs_math::{Stream, stream};
 
 /// With this many permutations a p-value of 0.05 has a standard error of 0.002.
@@ -95,25 +96,8 @@ impl Form {
     /// x′V⁻x from the lower triangle of V, both of which are overwritten. Cholesky's method passes
     /// over dependent columns, which a permutation may well have, and variances below `floor`.
     pub fn new(x: &mut [f64], matrix: &mut [f64], floor: f64) -> Form {
-        let size: usize = x.len();
-        let mut form = Form { value: 0.0, rank: 0 };
-        for i in 0..size {
-            let (earlier, row) = matrix.split_at_mut(i * size);
-            let mut rest: f64 = row[i];
-            for j in 0..i {
-                let other: &[f64] = &earlier[j * size..][..=j];
-                let known: f64 = row[..j].iter().zip(other).map(|(a, b)| a * b).sum();
-                row[j] = (row[j] - known) * other[j];
-                rest -= row[j] * row[j];
-                x[i] -= row[j] * x[j];
-            }
-            // The diagonal keeps reciprocals, and 0 for a column that is passed over.
-            let is_new: bool = rest > floor.max(DEPENDENT * row[i]) && rest.is_finite();
-            row[i] = if is_new { rest.sqrt().recip() } else { 0.0 };
-            x[i] = if is_new { x[i] * row[i] } else { 0.0 };
-            form = Form { value: form.value + x[i] * x[i], rank: form.rank + usize::from(is_new) };
-        }
-        form
+        let (value, rank) = generalised_form(x, matrix, Dependence { share: DEPENDENT, floor });
+        Form { value, rank }
     }
 
     /// Its tail area under the χ² law; 1 if the matrix is zero.

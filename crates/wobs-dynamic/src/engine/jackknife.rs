@@ -1,4 +1,4 @@
-//! Standard errors from refits that each leave out one unit.
+//! Covariances from refits that each leave out one unit.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -23,8 +23,8 @@ pub fn check_size(problem: &Problem<'_>) -> Result<(), RegressionError> {
     )
 }
 
-/// The standard error of each of the `readings` of a fitted point.
-pub fn standard_errors(
+/// The covariance matrix of the `readings` of a fitted point, by rows.
+pub fn covariance(
     problem: &Problem<'_>,
     solution: &Solution,
     readings: impl Fn(&[f64]) -> Vec<f64> + Sync,
@@ -53,9 +53,11 @@ pub fn standard_errors(
     let mean_of = |each: &dyn Fn(&[f64]) -> f64| -> f64 {
         refits.iter().zip(copies).map(|(refit, copies)| copies * each(refit)).sum::<f64>() / units
     };
-    let error = |k: usize| {
-        let mean: f64 = mean_of(&|refit| refit[k]);
-        ((units - 1.0) * mean_of(&|refit| (refit[k] - mean).powi(2))).sqrt()
+    let size: usize = refits.first().map_or(0, Vec::len);
+    let means: Vec<f64> = (0..size).map(|k| mean_of(&|refit| refit[k])).collect();
+    let entry = |index: usize| {
+        let (a, b) = (index / size, index % size);
+        (units - 1.0) * mean_of(&|refit| (refit[a] - means[a]) * (refit[b] - means[b]))
     };
-    Ok((0..refits.first().map_or(0, Vec::len)).map(error).collect())
+    Ok((0..size * size).map(entry).collect())
 }

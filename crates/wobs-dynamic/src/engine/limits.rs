@@ -2,7 +2,8 @@
 //!
 //! Wald's limits do not exist there, and nearby they contradict the likelihood ratio test.
 
-use super::newton::Axis;
+use wobs_math::newton::Axis;
+
 use super::problem::{Problem, Solution};
 
 /// A last Newton step from this near the critical value leaves an error of about its square.

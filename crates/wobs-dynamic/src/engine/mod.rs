@@ -2,7 +2,7 @@
 //!
 //! Rows become [`spells`] and covariates a [`design`]. A [`predictor`] turns parameters into each
 //! spell's log rate. The [`semiparametric`] likelihood hands those to the [`sweep`], and the
-//! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`newton`] climbs it.
+//! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`wobs_math::newton`] climbs it.
 
 pub mod design;
 pub mod frailty;
@@ -10,7 +10,6 @@ pub mod hazard;
 pub mod jackknife;
 pub mod jet;
 pub mod limits;
-pub mod newton;
 pub mod parametric;
 pub mod predictor;
 pub mod problem;

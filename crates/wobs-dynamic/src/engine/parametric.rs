@@ -1,11 +1,11 @@
 //! The likelihood with a Weibull or gamma baseline: Peña (2006), 4.13 and 4.15.
 
 use wobs_data::{Cancellation, Cancelled};
+use wobs_math::newton::Evaluation;
 
 use super::frailty::{Marginal, posterior_mean};
 use super::hazard::Hazard;
 use super::jet::{Jet, PAIRS, VARIABLES};
-use super::newton::Evaluation;
 use super::predictor::{Predictor, Stage};
 use super::spells::{Ages, Spell};
 use super::sums::{CHUNK, tasks};

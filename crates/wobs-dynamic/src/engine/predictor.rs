@@ -1,7 +1,8 @@
 //! Each spell's log rate, xβ + ln ρ(k), and its derivatives.
 
+use wobs_math::newton::Axis;
+
 use super::design::Design;
-use super::newton::Axis;
 use super::spells::{Spell, Spells};
 use super::sums::{symmetric, tabulate};
 use crate::effect::{EffectParameter, EventEffect};

@@ -1,8 +1,9 @@
 //! A model set up on its data, and the search for its maximum, edges included.
 
+use wobs_math::newton::{Axis, Evaluation, Maximum, Search, Stall, maximise};
+
 use super::design::{Design, Term, values_at};
 use super::jet::VARIABLES;
-use super::newton::{Axis, Evaluation, Maximum, Stall, maximise};
 use super::parametric::Parametric;
 use super::predictor::{CURVED_REACH, Predictor};
 use super::risk_sets::RiskSets;
@@ -163,26 +164,26 @@ impl<'a> Problem<'a> {
         };
         let point: Vec<f64> = axes.iter().enumerate().map(start).collect();
         let mut frailties: Vec<f64> = from.map(|from| from.frailties.clone()).unwrap_or_default();
-        let (steps, mut idle) = (self.options.max_iterations, None);
+        let (search, mut idle) = (Search::to_sampling_error(self.options.max_iterations), None);
         let found: Result<Maximum, Stall> = match &self.form {
             Form::Semiparametric(sets) => {
                 let model: Semiparametric<'_> = self.semiparametric(sets, copies);
                 let events: f64 = model.events.counts.iter().sum();
                 let mut is_first: bool = true;
-                let likelihood = |point: &[f64]| {
+                let mut likelihood = |point: &[f64]| {
                     let at: Evaluation = model.evaluate(point, &mut frailties)?;
                     if std::mem::take(&mut is_first) {
                         idle = self.without_contrast(&at, events);
                     }
                     idle.is_none().then_some(at)
                 };
-                maximise(likelihood, &axes, point, steps)
+                maximise(&mut likelihood, &axes, point, search)
             }
             Form::Parametric(model) => {
-                let likelihood = |point: &[f64]| {
+                let mut likelihood = |point: &[f64]| {
                     Some(model.evaluate(&self.predictor, copies, point, false).ok()?.0)
                 };
-                maximise(likelihood, &axes, point, steps)
+                maximise(&mut likelihood, &axes, point, search)
             }
         };
         if let Some(axis) = idle {

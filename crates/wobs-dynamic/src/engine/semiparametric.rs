@@ -8,10 +8,9 @@
 
 use wobs_data::Cancellation;
 use wobs_math::linalg::dot;
+use wobs_math::newton::{Evaluation, NOISE};
 
 use super::frailty::Marginal;
-use super::newton::Evaluation;
-use super::newton::NOISE;
 use super::predictor::{Predictor, Stage};
 use super::sums::{symmetric_sums, tabulate, tasks, total};
 use super::sweep::{Events, Sums, Sweep};

@@ -2,13 +2,14 @@
 
 use serde::Serialize;
 use wobs_math::distributions::{chi_squared_tail, normal_critical};
-use wobs_math::linalg::{self, dot, quadratic_form};
+use wobs_math::linalg::{self, quadratic_form, times};
+use wobs_math::newton::{Axis, Stall};
 
+use super::covariance::Spread;
 use super::log_ratio;
 use crate::effect::Scale;
 use crate::engine::jackknife;
 use crate::engine::limits::{Limit, profile_limit};
-use crate::engine::newton::{Axis, Stall};
 use crate::engine::problem::{Form, Problem, Solution};
 use crate::engine::sums::total;
 use crate::error::RegressionError;
@@ -120,14 +121,14 @@ impl Inference<'_> {
         readings
     }
 
-    /// The table of parameters, and whether its limits are robust.
+    /// The table of parameters, whether its limits are robust, and what gives their covariances.
     pub fn parameters(
         &self,
         scores: Option<&[Vec<f64>]>,
         wants_robust: bool,
         progress: &(dyn Fn(u64, u64) + Sync),
         warnings: &mut Vec<RegressionWarning>,
-    ) -> Result<(Vec<Parameter>, bool), RegressionError> {
+    ) -> Result<(Vec<Parameter>, bool, Spread), RegressionError> {
         let (problem, maximum) = (self.problem, &self.solution.maximum);
         let (copies, free) = (&problem.table.copies, &maximum.free);
         let covariance: Vec<f64> = linalg::inverse(&maximum.at.block(free))
@@ -157,13 +158,12 @@ impl Inference<'_> {
             }
             let gradient: Vec<f64> = free.iter().map(|&k| reading.gradient[k]).collect();
             let se: Option<f64> = if uses_jackknife {
-                jackknifed.as_ref().map(|errors| errors[index])
+                jackknifed.as_ref().map(|matrix| matrix[index * (readings.len() + 1)].sqrt())
             } else {
                 Some(quadratic_form(&covariance, &gradient).sqrt())
             };
             let robust: Option<f64> = scores.filter(|_| has_enough_units).map(|scores| {
-                let weights: Vec<f64> =
-                    covariance.chunks(free.len()).map(|row| dot(row, &gradient)).collect();
+                let weights: Vec<f64> = times(&covariance, &gradient);
                 let influence =
                     |u: usize| weights.iter().zip(scores).map(|(w, s)| w * s[u]).sum::<f64>();
                 total(copies.len(), |unit| copies[unit] * influence(unit).powi(2)).sqrt()
@@ -182,10 +182,34 @@ impl Inference<'_> {
                 (parameter.lower, parameter.upper) = self.profile_limits(reading, se, warnings);
             }
         }
-        Ok((parameters, is_robust))
+        Ok((parameters, is_robust, self.spread(&readings, covariance, jackknifed)))
     }
 
-    /// The jackknife's standard errors of the readings' working values.
+    /// Carries the gradients and the jackknife's covariances to the scale of the reported parameters.
+    fn spread(
+        &self,
+        readings: &[Reading],
+        inverse_information: Vec<f64>,
+        mut jackknifed: Option<Vec<f64>>,
+    ) -> Spread {
+        let free: &[usize] = &self.solution.maximum.free;
+        // ξ falls as the frailty's variance rises, and a count of faults as its reciprocal does.
+        let slope = |&Reading { axis, working, scale, divisor, .. }: &Reading| {
+            let falls: bool = scale == Scale::Reciprocal || axis == self.problem.frailty_axis();
+            scale.stretch(working) / if falls { -divisor } else { divisor }
+        };
+        let slopes: Vec<f64> = readings.iter().map(slope).collect();
+        for (index, entry) in jackknifed.iter_mut().flatten().enumerate() {
+            *entry *= slopes[index / slopes.len()] * slopes[index % slopes.len()];
+        }
+        let gradient = |(reading, slope): (&Reading, &f64)| {
+            free.iter().map(|&k| slope * reading.gradient[k]).collect()
+        };
+        let jacobian: Vec<Vec<f64>> = readings.iter().zip(&slopes).map(gradient).collect();
+        Spread { inverse_information, jacobian, jackknifed }
+    }
+
+    /// The jackknife's covariances of the readings' working values.
     fn jackknife(
         &self,
         readings: &[Reading],
@@ -203,7 +227,7 @@ impl Inference<'_> {
         let measures = |point: &[f64]| -> Vec<f64> {
             self.readings(point).iter().zip(readings).map(|(r, full)| measure(r, full)).collect()
         };
-        jackknife::standard_errors(self.problem, self.solution, measures, progress)
+        jackknife::covariance(self.problem, self.solution, measures, progress)
     }
 
     /// Takes standard errors on the working scale; `spread` is the one that the limits use.

@@ -1,5 +1,6 @@
 //! A fitted model.
 
+mod covariance;
 mod curves;
 mod inference;
 mod outcome;
@@ -18,6 +19,7 @@ use crate::error::RegressionError;
 use crate::histories::Histories;
 use crate::options::{Baseline, Model, Regression, StandardErrors, Ties};
 use crate::warning::RegressionWarning;
+use covariance::Spread;
 use inference::Inference;
 use outcome::{Outcome, Shape};
 
@@ -68,6 +70,9 @@ struct State {
     /// For each unit, its events, and how many were expected at a frailty of 1.
     counts: Vec<(f64, f64)>,
     shape: Shape,
+    spread: Spread,
+    /// For each free parameter, each unit's score; empty if the model has none.
+    scores: Vec<Vec<f64>>,
 }
 
 impl std::fmt::Debug for State {
@@ -130,7 +135,7 @@ impl Fit {
             .unwrap_or(is_marginal && options.errors == StandardErrors::Information);
         let inference =
             Inference { problem: &problem, solution: &solution, baseline_at: &baseline_at };
-        let (mut parameters, robust_limits) = inference.parameters(
+        let (mut parameters, robust_limits, spread) = inference.parameters(
             outcome.scores.as_deref(),
             wants_robust,
             progress,
@@ -162,7 +167,7 @@ impl Fit {
                 as u64,
             iterations: solution.maximum.iterations,
             warnings,
-            state: State::new(histories, &problem, &solution, outcome),
+            state: State::new(histories, &problem, &solution, outcome, spread),
         })
     }
 
@@ -188,6 +193,7 @@ impl State {
         problem: &Problem<'_>,
         solution: &Solution,
         outcome: Outcome,
+        spread: Spread,
     ) -> State {
         let (point, predictor) = (&solution.maximum.point, &problem.predictor);
         let (coefficients, rest) = point.split_at(predictor.design.terms.len());
@@ -204,6 +210,8 @@ impl State {
             variance: point[problem.frailty_axis()].exp(),
             counts: outcome.counts,
             shape: outcome.shape,
+            spread,
+            scores: outcome.scores.unwrap_or_default(),
         }
     }
 }

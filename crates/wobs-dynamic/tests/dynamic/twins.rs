@@ -43,21 +43,31 @@ fn assert_is_peak(fit: &Fit, likelihood: Likelihood<'_>) {
     let covariance = inverse(&(0..size * size).map(curve).collect::<Vec<_>>()).unwrap();
     let variances: Vec<f64> = (0..size).map(|k| covariance[k * size + k]).collect();
     assert_close(&variances, &vec![1.0; size], 1e-2);
+    assert_close(&standardised(&fit.covariance(), &se), &covariance, 1e-2);
 
     // Under Efron's rule, R's values check the robust errors instead.
     if fit.parameters[0].robust_se.is_some() && fit.ties != Some(Ties::Efron) {
-        let mut robust = vec![0.0; size];
+        let (mut robust, mut sandwich) = (vec![0.0; size], vec![0.0; size * size]);
         for unit in 0..fit.units().len() {
             let [more, fewer] =
                 [1e-3, -1e-3].map(|by| gradient(&|u| if u == unit { 1.0 + by } else { 1.0 }));
             let score: Vec<f64> = more.iter().zip(fewer).map(|(a, b)| (a - b) / 2e-3).collect();
             (0..size)
                 .for_each(|k| robust[k] += dot(&covariance[k * size..][..size], &score).powi(2));
+            let influence: Vec<f64> = covariance.chunks(size).map(|row| dot(row, &score)).collect();
+            (0..size * size).for_each(|k| sandwich[k] += influence[k / size] * influence[k % size]);
         }
         let found: Vec<f64> =
             robust_errors(fit).iter().zip(&se).map(|(r, s)| (r / s).powi(2)).collect();
         assert_close(&found, &robust, 2e-2);
+        assert_close(&standardised(&fit.robust_covariance(), &se), &sandwich, 2e-2);
     }
+}
+
+/// Each covariance over the two standard errors, by rows.
+fn standardised(matrix: &data::CovarianceMatrix, se: &[f64]) -> Vec<f64> {
+    let entry = |(a, b): (usize, usize)| matrix.rows()[a][b].unwrap() / (se[a] * se[b]);
+    (0..se.len().pow(2)).map(|cell| entry((cell / se.len(), cell % se.len()))).collect()
 }
 
 /// Rounds ages up to make ties, splits the rows that last long and changes a covariate there.
@@ -228,4 +238,40 @@ fn the_jackknife_is_the_spread_of_fits_without_each_unit() {
         *expected.last_mut().unwrap() *= estimates(&fit).last().unwrap().powi(2);
         assert_close(&errors(&fit), &expected, 1e-5);
     }
+}
+
+#[test]
+fn the_jackknifes_covariances_are_those_of_fits_without_each_unit() {
+    let (rows, model) = (fixture("bladder.csv"), Regression::new(Model::AndersenGill));
+    let model = model.covariates(BLADDER).frailty(true);
+    let fit = model.clone().standard_errors(StandardErrors::Jackknife).fit(&bladder()).unwrap();
+    // ξ is jackknifed as its reciprocal, whose derivative is −1/ξ².
+    let xi = estimates(&fit)[3];
+    let without = |own: &[Row]| {
+        let rest: Vec<Row> = rows.iter().filter(|row| row.unit != own[0].unit).cloned().collect();
+        let found = estimates(&model.fit(&histories(&rest, &BLADDER)).unwrap());
+        [found[0], found[1], found[2], -xi * xi / found[3]]
+    };
+    let refits: Vec<[f64; 4]> = rows.chunk_by(|a, b| a.unit == b.unit).map(without).collect();
+    let (units, se) = (refits.len() as f64, errors(&fit));
+    let mean = |k: usize| refits.iter().map(|refit| refit[k]).sum::<f64>() / units;
+    let correlation = |(a, b): (usize, usize)| {
+        let sum: f64 = refits.iter().map(|refit| (refit[a] - mean(a)) * (refit[b] - mean(b))).sum();
+        sum * (units - 1.0) / units / (se[a] * se[b])
+    };
+    let expected: Vec<f64> = (0..16).map(|cell| correlation((cell / 4, cell % 4))).collect();
+    assert_close(&standardised(&fit.covariance(), &se), &expected, 1e-4);
+    assert!(fit.robust_covariance().rows().iter().flatten().all(Option::is_none));
+}
+
+#[test]
+fn a_parameter_on_an_edge_or_no_parameter_at_all_leaves_no_covariance() {
+    let model = Regression::new(Model::Dynamic).repair(Repair::Perfect).covariates(BLADDER);
+    let model = model.event_effect(EventEffect::Geometric);
+    let plain = model.fit(&bladder()).unwrap().covariance();
+    let frail = model.frailty(true).fit(&bladder()).unwrap().covariance();
+    assert_eq!(frail.get("rx", "xi"), None);
+    assert_eq!(frail.get("rx", "alpha"), Some(plain.get("alpha", "rx").unwrap()));
+    let bare = Regression::new(Model::AndersenGill).fit(&bladder()).unwrap();
+    assert!(bare.covariance().rows().is_empty() && bare.robust_covariance().names().is_empty());
 }

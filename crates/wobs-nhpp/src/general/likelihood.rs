@@ -6,7 +6,8 @@
 //! its period. The parameters are the logarithm of the scale and the slope, or the logarithm of each
 //! piece's rate, and then the frailty variance φ.
 
-use wobs_data::Window;
+use wobs_data::{Cancelled, Window};
+use wobs_math::newton::Evaluation;
 
 use crate::engine::{Basis, Family, Shape};
 use crate::error::NhppError;
@@ -37,13 +38,6 @@ pub(super) struct Likelihood {
     constant: f64,
 }
 
-/// The log-likelihood at a point, with its gradient and the observed information.
-pub(super) struct Value {
-    pub(super) log: f64,
-    pub(super) score: Vec<f64>,
-    pub(super) information: Vec<f64>,
-}
-
 impl Likelihood {
     pub(super) fn new(basis: &Basis, schedule: Option<&Periods>) -> Result<Likelihood, NhppError> {
         let cell = |stretch: &Window, count: f64| Cell {
@@ -71,21 +65,20 @@ impl Likelihood {
         Ok(Likelihood { windows, periods, rows, is_exact: schedule.is_none(), constant })
     }
 
-    /// The value at `point`. `visit` gets each row's score. Once cancelled the value is NaN.
-    pub(super) fn at(&self, basis: &Basis, point: &[f64], mut visit: impl FnMut(&[f64])) -> Value {
+    /// The value at `point`. `visit` gets each row's score.
+    pub(super) fn at(
+        &self,
+        basis: &Basis,
+        point: &[f64],
+        mut visit: impl FnMut(&[f64]),
+    ) -> Result<Evaluation, Cancelled> {
         let (size, width) = (point.len(), point.len() - 1);
         let (rate, frailty) = (Rate::new(&basis.shape, &point[..width]), point[width]);
-        let mut total = Value {
-            log: self.constant,
-            score: vec![0.0; size],
-            information: vec![0.0; size * size],
-        };
+        let mut total = Evaluation { value: self.constant, ..Evaluation::zero(size) };
         let (mut moments, mut score) = (vec![0.0; width.max(3)], vec![0.0; size]);
         let (mut window, mut period): (usize, usize) = (0, 0);
         for (row, &(windows, periods, events)) in self.rows.iter().enumerate() {
-            if basis.sample.cancellation().is_cancelled() {
-                return Value { log: f64::NAN, ..total };
-            }
+            basis.sample.cancellation().check()?;
             let (copies, information) = (basis.sample.weights()[row], &mut total.information);
             let mut log: f64 = 0.0;
             score.fill(0.0);
@@ -113,12 +106,12 @@ impl Likelihood {
                 information[index * size + width] += cross;
                 information[width * size + index] += cross;
             }
-            total.log += copies * (log + own);
-            total.score.iter_mut().zip(&score).for_each(|(sum, own)| *sum += copies * own);
+            total.value += copies * (log + own);
+            total.gradient.iter_mut().zip(&score).for_each(|(sum, own)| *sum += copies * own);
             visit(&score);
             (window, period) = (windows, periods);
         }
-        total
+        Ok(total)
     }
 }
 

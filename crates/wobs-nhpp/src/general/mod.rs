@@ -4,25 +4,20 @@ mod likelihood;
 
 use wobs_data::Variance;
 use wobs_math::linalg::{Cholesky, dot};
+use wobs_math::newton::{Axis, Evaluation, Maximum, NOISE, Search, maximise};
 
-use self::likelihood::{Likelihood, Value};
+use self::likelihood::Likelihood;
 use crate::engine::{Basis, Exposure, Family, Fit, Nodes, Rate, Shape, Smooth};
 use crate::error::NhppError;
 use crate::estimator::Nhpp;
 use crate::profile::crossing;
 
-/// Newton's method takes under ten steps, or forty where a piece's rate goes to 0.
-const MAX_STEPS: usize = 200;
-/// A step is damped ever more, by factors of four, at most this often.
-const MAX_DAMPINGS: i32 = 40;
-/// The climb ends when a step would gain less than this for each event.
-const CLOSE: f64 = 1e-17;
-/// The log-likelihood is known to about this share of its terms.
-const ROUNDING: f64 = 1e-12;
 /// A piece that is left with under this share of the events has a rate of 0.
 const NO_EVENTS: f64 = 1e-13;
 /// Counts that keep under this share of what exact ages would say of the slope do not determine it.
 const LEAST_INFORMATION: f64 = 1e-7;
+/// The power law's integrals are differences of terms in 1/shape³, and keep no digits below this.
+const LEAST_SHAPE: f64 = 1e-6;
 /// The search for a limit of the frailty variance ends here.
 const MAX_FRAILTY: f64 = 1e9;
 
@@ -37,60 +32,74 @@ pub(crate) struct General {
     /// Each row's influence on the same.
     pub(crate) influence: Vec<Vec<f64>>,
     likelihood: Likelihood,
+    axes: Vec<Axis>,
     point: Vec<f64>,
 }
 
-/// The information of the parameters that are free, with its diagonal raised by the share `damping`.
-fn factor(value: &Value, point: &[f64], frees_frailty: bool, damping: f64) -> Option<Cholesky> {
+/// The information, with a 1 on the diagonal for each parameter that is not free.
+fn factor(at: &Evaluation, point: &[f64], frees_frailty: bool) -> Option<Cholesky> {
     let size: usize = point.len();
     let entry = |(index, &entry): (usize, &f64)| {
         let (row, column) = (index / size, index % size);
         match is_free(point, row, frees_frailty) && is_free(point, column, frees_frailty) {
-            true if row == column => entry + damping * entry.abs(),
             true => entry,
             false => f64::from(row == column),
         }
     };
-    Cholesky::new(&value.information.iter().enumerate().map(entry).collect::<Vec<f64>>()).ok()
+    Cholesky::new(&at.information.iter().enumerate().map(entry).collect::<Vec<f64>>()).ok()
+}
+
+fn is_power(basis: &Basis) -> bool {
+    matches!(basis.shape, Shape::Smooth(Family::Power { .. }))
 }
 
 fn is_free(point: &[f64], index: usize, frees_frailty: bool) -> bool {
     point[index].is_finite() && (frees_frailty || index + 1 < point.len())
 }
 
-/// Climbs from `point` to the maximum by Newton's method, damped as by Marquardt (1963).
+/// The range of each of the rate's parameters, given the fit at `point`.
+fn rate_axes(fit: &Fit<f64>, point: &[f64], events: f64) -> Vec<Axis> {
+    match &fit.rate {
+        // The slope reaches as far as the events' scaled ages are spread.
+        Rate::Smooth(_) => vec![
+            Axis::free(point[0], 1.0),
+            Axis::free(point[1], (events * fit.variances[1]).sqrt().recip()),
+        ],
+        Rate::Steps(pieces, _) => {
+            let axis = |(&start, exposure): (&f64, &f64)| Axis {
+                lower: (NO_EVENTS * events / exposure).ln().min(start),
+                ..Axis::free(start, 1.0)
+            };
+            point.iter().zip(&fit.totals[pieces.len()..]).map(axis).collect()
+        }
+    }
+}
+
+/// The maximum nearest to `point`. A piece whose rate falls to its bound is given a rate of 0.
 fn climb(
     likelihood: &Likelihood,
     basis: &Basis,
-    point: &mut Vec<f64>,
+    rate_axes: &[Axis],
+    point: Vec<f64>,
     frees_frailty: bool,
-) -> Option<Value> {
-    let (events, width) = (basis.sample.event_count() as f64, point.len() - 1);
-    let is_power: bool = matches!(basis.shape, Shape::Smooth(Family::Power { .. }));
-    let mut value: Value = likelihood.at(basis, point, |_| ());
-    for _ in 0..MAX_STEPS {
-        let free = |index: usize| f64::from(is_free(point, index, frees_frailty));
-        let score: Vec<f64> = (0..=width).map(|index| value.score[index] * free(index)).collect();
-        let slack: f64 = ROUNDING * (value.log.abs() + events * (1.0 + events.ln()));
-        let attempt = |round: i32| {
-            let damping: f64 = if round == 0 { 0.0 } else { 4_f64.powi(round - 6) };
-            let step: Vec<f64> = factor(&value, point, frees_frailty, damping)?.solve(&score);
-            let next: Vec<f64> = point.iter().zip(&step).map(|(at, step)| at + step).collect();
-            if next[width] < 0.0 || (is_power && next[1] <= 0.0) {
-                return None;
-            }
-            let reached: Value = likelihood.at(basis, &next, |_| ());
-            let is_done: bool = round == 0 && dot(&step, &score) < CLOSE * events;
-            (reached.log.is_finite() && reached.log >= value.log - slack)
-                .then_some((next, reached, is_done))
-        };
-        let (next, reached, is_done) = (0..MAX_DAMPINGS).find_map(attempt)?;
-        (*point, value) = (next, reached);
-        if is_done {
-            return Some(value);
-        }
+) -> Option<Maximum> {
+    let (events, frailty) = (basis.sample.event_count() as f64, point[rate_axes.len()]);
+    let own = |(axis, &at): (&Axis, &f64)| if at.is_finite() { *axis } else { Axis::fixed(at) };
+    let mut axes: Vec<Axis> = rate_axes.iter().zip(&point).map(own).collect();
+    axes.push(match frees_frailty {
+        true => Axis { lower: 0.0, ..Axis::free(frailty, 1.0) },
+        false => Axis::fixed(frailty),
+    });
+    let mut evaluate = |point: &[f64]| match is_power(basis) && point[1] <= 0.0 {
+        true => None,
+        false => likelihood.at(basis, point, |_| ()).ok(),
+    };
+    let search = Search::to_rounding_error(events, events * (1.0 + events.ln()));
+    let mut maximum: Maximum = maximise(&mut evaluate, &axes, point, search).ok()?;
+    for (log, axis) in maximum.point.iter_mut().zip(rate_axes) {
+        *log = if *log <= axis.lower { f64::NEG_INFINITY } else { *log };
     }
-    None
+    Some(maximum)
 }
 
 /// Where to start: the exact fit, or for periods a constant rate.
@@ -148,31 +157,29 @@ fn place(fit: &mut Fit<f64>, basis: &Basis, point: &[f64]) -> Vec<Vec<f64>> {
 impl General {
     pub(crate) fn fit(basis: &Basis, options: &Nhpp) -> Result<(Fit<f64>, General), NhppError> {
         let likelihood = Likelihood::new(basis, options.periods.as_ref())?;
-        let (mut fit, mut point) = start(basis, options.periods.is_some())?;
+        let (mut fit, point) = start(basis, options.periods.is_some())?;
         let (size, width) = (point.len(), point.len() - 1);
-        let climb = |point: &mut Vec<f64>, frees_frailty: bool| {
-            let value = climb(&likelihood, basis, point, frees_frailty);
-            if let Shape::Steps(_) = basis.shape {
-                let least: f64 = NO_EVENTS * basis.sample.event_count() as f64;
-                for (log, exposure) in point.iter_mut().zip(&fit.totals[width..]) {
-                    *log = if log.exp() * exposure < least { f64::NEG_INFINITY } else { *log };
-                }
-            }
-            value.ok_or(NhppError::Undetermined)
+        let events: f64 = basis.sample.event_count() as f64;
+        let axes: Vec<Axis> = rate_axes(&fit, &point, events);
+        let climb = |point: Vec<f64>, frees_frailty: bool| {
+            climb(&likelihood, basis, &axes, point, frees_frailty).ok_or(NhppError::Undetermined)
         };
-        let poisson: Value = climb(&mut point, false)?;
+        let Maximum { mut point, at: poisson, .. } = climb(point, false)?;
         // If the likelihood falls as frailty enters, the Poisson fit is the answer.
-        let is_mixed: bool =
-            options.frailty && poisson.score[width] > ROUNDING * basis.sample.event_count() as f64;
-        if is_mixed {
-            let step: f64 = poisson.score[width] / poisson.information[size * size - 1].abs();
+        if options.frailty && poisson.gradient[width] > NOISE * events {
+            let step: f64 = poisson.gradient[width] / poisson.information[size * size - 1].abs();
             point[width] = step.min(1.0);
-            climb(&mut point, true)?;
+            point = climb(point, true)?.point;
+        }
+        let is_mixed: bool = point[width] > 0.0;
+        if is_power(basis) && options.periods.is_some() && point[1] < LEAST_SHAPE {
+            return Err(NhppError::Undetermined);
         }
 
         let mut scores: Vec<f64> = Vec::new();
-        let value: Value = likelihood.at(basis, &point, |score| scores.extend_from_slice(score));
-        let information = factor(&value, &point, is_mixed, 0.0).ok_or(NhppError::Undetermined)?;
+        let at: Evaluation =
+            likelihood.at(basis, &point, |score| scores.extend_from_slice(score))?;
+        let information = factor(&at, &point, is_mixed).ok_or(NhppError::Undetermined)?;
         let jacobian: Vec<Vec<f64>> = place(&mut fit, basis, &point);
         // What a score does to each of the fit's parameters.
         let response = |row: &Vec<f64>| {
@@ -201,8 +208,11 @@ impl General {
             };
             fit.joint = Some((0..all * all).map(entry).collect());
         }
-        let (frailty, log_likelihood) = (point[width], value.log);
-        Ok((fit, General { frailty, log_likelihood, covariance, influence, likelihood, point }))
+        let (frailty, log_likelihood) = (point[width], at.value);
+        Ok((
+            fit,
+            General { frailty, log_likelihood, covariance, influence, likelihood, axes, point },
+        ))
     }
 
     /// The frailty variances whose profile likelihood is within `deviance` of the greatest.
@@ -211,9 +221,9 @@ impl General {
         let excess = |frailty: f64| {
             let mut point: Vec<f64> = self.point.clone();
             point[self.point.len() - 1] = frailty;
-            let value: Option<Value> = climb(&self.likelihood, basis, &mut point, false);
-            has_failed.set(has_failed.get() || value.is_none());
-            value.map_or(1.0, |value| 2.0 * (self.log_likelihood - value.log) - deviance)
+            let found: Option<Maximum> = climb(&self.likelihood, basis, &self.axes, point, false);
+            has_failed.set(has_failed.get() || found.is_none());
+            found.map_or(1.0, |found| 2.0 * (self.log_likelihood - found.at.value) - deviance)
         };
         let lower: f64 = match excess(0.0) > 0.0 {
             true => wobs_math::root_between(excess, 0.0, self.frailty)?,

@@ -109,6 +109,10 @@ fn fits_are_the_maxima_of_the_literal_likelihood_and_have_its_curvature() {
             for i in 0..size {
                 assert!((at(&[(i, 1.0)]) - at(&[(i, -1.0)])).abs() < 4e-7, "{model:?} {i}");
                 close(inverse[i * (size + 1)], 1.0, 2e-3);
+                for (j, entry) in fit.covariance().rows()[i].iter().enumerate() {
+                    let scale = found[i].se.unwrap() * found[j].se.unwrap();
+                    assert!((entry.unwrap() / scale - inverse[i * size + j]).abs() < 2e-3);
+                }
             }
         }
     }
@@ -174,6 +178,64 @@ fn the_rate_has_crows_estimate_and_variance() {
     close(end.rate, beta / 2.0, 1e-10);
     close(end.mtbf_limits().unwrap().upper, 2.0 / beta * factor, 1e-9);
     assert!([0.0, -1.0, f64::NAN].iter().all(|&age| fit.rate(age, 0.95).is_none()));
+}
+
+/// One system with n events up to T has the information n/β² · [[1 + L², −β²L/η], [·, β⁴/η²]] in β and
+/// η, where L = ln n.
+#[test]
+fn the_power_law_has_the_inverse_of_its_information_on_paper() {
+    let fit = Nhpp::new().fit(&sample(&[(&[(0.0, 10.0)], &[1.0, 4.0, 6.0, 7.5, 9.0])])).unwrap();
+    let ([beta, eta], log) = ([0, 1].map(|k| fit.parameters()[k].estimate), 5.0_f64.ln());
+    let covariance = fit.covariance();
+    close(covariance.get("beta", "beta").unwrap(), beta * beta / 5.0, 1e-10);
+    close(covariance.get("beta", "eta").unwrap(), eta * log / 5.0, 1e-10);
+    close(
+        covariance.get("eta", "eta").unwrap(),
+        (eta / beta).powi(2) * (1.0 + log * log) / 5.0,
+        1e-10,
+    );
+    assert_eq!(fit.robust_covariance().rows(), [[None; 2]; 2]);
+}
+
+#[test]
+fn the_sandwich_is_the_sum_of_the_squared_effects_of_one_more_copy() {
+    const MANY: u64 = 1_000_000;
+    let priced = unequal(|unit| 1.0 + unit as f64);
+    let cases = models().map(|model| (model, random_fleet(2))).into_iter();
+    for (model, sample) in cases.chain([(Model::Hpp, priced)]) {
+        for frailty in [false, true] {
+            let estimator = Nhpp::new().model(model.clone()).frailty(frailty);
+            let fit = estimator.fit(&sample).unwrap();
+            let (found, size) = (fit.parameters(), fit.parameters().len());
+            let mut expected = vec![0.0; size * size];
+            for (row, unit) in sample.units().enumerate() {
+                let mut copies: Vec<u64> =
+                    sample.units().map(|unit| MANY * unit.copies()).collect();
+                copies[row] += 1;
+                let moved =
+                    estimator.fit(&sample.reweighted(&copies).unwrap()).unwrap().parameters();
+                let effect = |k: usize| {
+                    MANY as f64 * (moved[k].estimate - found[k].estimate)
+                        / found[k].robust_se.unwrap()
+                };
+                for (cell, sum) in expected.iter_mut().enumerate() {
+                    *sum += unit.copies() as f64 * effect(cell / size) * effect(cell % size);
+                }
+            }
+            for (cell, entry) in fit.robust_covariance().rows().iter().flatten().enumerate() {
+                let scale =
+                    found[cell / size].robust_se.unwrap() * found[cell % size].robust_se.unwrap();
+                assert!((entry.unwrap() / scale - expected[cell]).abs() < 1e-4, "{model:?} {cell}");
+            }
+            for own in &found {
+                close(
+                    fit.covariance().get(&own.name, &own.name).unwrap(),
+                    own.se.unwrap().powi(2),
+                    1e-12,
+                );
+            }
+        }
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The information in the cumulative values: a [`Chain`] plus one rank for each stratum.
 
 use wobs_data::{Cancellation, Cancelled};
+use wobs_math::linalg::Ldl;
 
 use super::chain::Chain;
 use crate::law::{Placed, add_up, add_up_from_end, gather, scatter};
@@ -12,34 +13,24 @@ pub(super) struct Information {
     pub(super) chain: Chain,
     /// The columns of U.
     pub(super) columns: Vec<Placed>,
-    /// I + Uᵀ T⁻¹ U = L D Lᵀ, by rows, with D on the diagonal. It is indefinite whenever T is,
-    /// which rules out Cholesky's factors.
-    capacitance: Vec<Vec<f64>>,
+    /// I + Uᵀ T⁻¹ U. It is indefinite whenever T is, which rules out Cholesky's factors.
+    capacitance: Ldl,
 }
 
 impl Information {
     /// Finishes the factors once the chain and the columns are set. False unless the whole is
     /// positive definite.
     pub(super) fn factor(&mut self, cancellation: &Cancellation) -> Result<bool, Cancelled> {
-        self.capacitance.clear();
+        self.capacitance = Ldl::default();
         let mut negatives: usize = 0;
         for index in 0..self.columns.len() {
             cancellation.check()?;
             let answer: Vec<f64> = self.answer_to(index);
             let mut row: Vec<f64> =
                 self.columns[..=index].iter().map(|column| gather(column, &answer)).collect();
-            self.forward(&mut row[..index]);
             row[index] += 1.0;
-            for (before, earlier) in self.capacitance.iter().enumerate() {
-                let multiplier: f64 = row[before] / earlier[before];
-                row[index] -= multiplier * row[before];
-                row[before] = multiplier;
-            }
-            if !row[index].is_normal() {
-                return Ok(false);
-            }
-            negatives += usize::from(row[index] < 0.0);
-            self.capacitance.push(row);
+            let Some(pivot) = self.capacitance.push(row) else { return Ok(false) };
+            negatives += usize::from(pivot < 0.0);
         }
         // Haynsworth's inertia formula: each negative direction of the capacitance mends one of T.
         Ok(negatives == self.chain.negatives)
@@ -62,28 +53,9 @@ impl Information {
         sum
     }
 
-    /// Applies L⁻¹.
-    fn forward(&self, values: &mut [f64]) {
-        for index in 0..values.len() {
-            let known = self.capacitance[index].iter().zip(&values[..index]);
-            values[index] -= known.map(|(factor, value)| factor * value).sum::<f64>();
-        }
-    }
-
-    /// Applies L⁻ᵀ.
-    fn backward(&self, values: &mut [f64]) {
-        for index in (0..values.len()).rev() {
-            for before in 0..index {
-                values[before] -= self.capacitance[index][before] * values[index];
-            }
-        }
-    }
-
     /// Applies the inverse of I + Uᵀ T⁻¹ U.
     pub(super) fn solve_capacitance(&self, values: &mut [f64]) {
-        self.forward(values);
-        values.iter_mut().enumerate().for_each(|(i, value)| *value /= self.capacitance[i][i]);
-        self.backward(values);
+        self.capacitance.solve(values);
     }
 
     /// Turns a gradient in the steps into the change of steps that answers it.
@@ -105,15 +77,15 @@ impl Information {
     /// The diagonal of the inverse.
     pub(super) fn variances(&self, cancellation: &Cancellation) -> Result<Vec<f64>, Cancelled> {
         let mut variances: Vec<f64> = self.chain.variances();
-        for (index, row) in self.capacitance.iter().enumerate() {
+        for (index, pivot) in self.capacitance.pivots().enumerate() {
             cancellation.check()?;
             let mut coefficients: Vec<f64> = vec![0.0; index + 1];
             coefficients[index] = 1.0;
-            self.backward(&mut coefficients);
+            self.capacitance.backward(&mut coefficients);
             let mut answer: Vec<f64> = self.combine(&coefficients);
             self.chain.solve(&mut answer);
             for (variance, answer) in variances.iter_mut().zip(answer) {
-                *variance -= answer * answer / row[index];
+                *variance -= answer * answer / pivot;
             }
         }
         Ok(variances)

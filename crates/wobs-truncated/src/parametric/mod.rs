@@ -4,8 +4,9 @@ mod form;
 mod objective;
 
 use serde::Serialize;
-use wobs_data::{Estimate, Unit, Warning};
-use wobs_math::linalg::{dot, inverse, quadratic_form};
+use wobs_data::{CovarianceMatrix, Estimate, Unit, Warning};
+use wobs_math::linalg::{dot, inverse, quadratic_form, times, transformed};
+use wobs_math::newton::Maximum;
 
 use self::form::{Expansion, Form, Named};
 use self::objective::{GivenNoClaim, Objective, add, add_square};
@@ -29,6 +30,16 @@ pub struct FittedModel {
     pub log_likelihood: f64,
     /// Akaike's criterion, which compares rates under one likelihood.
     pub aic: f64,
+    #[serde(skip)]
+    covariance: CovarianceMatrix,
+}
+
+impl FittedModel {
+    /// The covariance matrix of the parameters: the inverse information, plus the error of a
+    /// [sample of ends](crate::Ends::sampled). Its diagonal is the square of their standard errors.
+    pub fn covariance(&self) -> CovarianceMatrix {
+        self.covariance.clone()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,10 +51,6 @@ pub(crate) struct ParametricFit {
     /// The same with the error of a sample of ends.
     covariance: Vec<f64>,
     unseen: Option<Unseen>,
-}
-
-fn times(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
-    matrix.chunks_exact(vector.len()).map(|row| dot(row, vector)).collect()
 }
 
 impl ParametricFit {
@@ -58,11 +65,9 @@ impl ParametricFit {
             return Err(TruncatedError::NoSecondClaim);
         }
         let form: Form = Form::new(model, claims.ages(), horizon)?;
-        let found = Objective::new(&form, claims, unseen.as_ref()).maximise();
-        // Sums that were cut short mean nothing, whether or not the search ended.
-        claims.sample().cancellation().check()?;
-        let (coefficients, best) = found?;
-        let inverse_information: Vec<f64> = (inverse(&best.information()).ok())
+        let Maximum { point: coefficients, at: best, .. } =
+            Objective::new(&form, claims, unseen.as_ref()).maximise()?;
+        let inverse_information: Vec<f64> = (inverse(&best.information).ok())
             .filter(|inverse| inverse.iter().all(|entry| entry.abs() < LARGEST_VARIANCE))
             .ok_or(TruncatedError::NoMaximum)?;
         let mut covariance: Vec<f64> = inverse_information.clone();
@@ -74,13 +79,20 @@ impl ParametricFit {
             let se = free.map(|(_, gradient)| quadratic_form(&covariance, &gradient).sqrt());
             Parameter::new(kind, estimate, se.filter(|se| se.is_finite()))
         };
-        let parameters: Vec<Parameter> =
-            form.parameters(&coefficients).into_iter().map(describe).collect();
+        let named: Vec<Named> = form.parameters(&coefficients);
+        let gradient =
+            |(_, free): &Named| free.as_ref().map_or_else(Vec::new, |free| free.1.clone());
+        let reported: Vec<f64> =
+            transformed(&named.iter().map(gradient).collect::<Vec<_>>(), &covariance);
+        let parameters: Vec<Parameter> = named.into_iter().map(describe).collect();
         if parameters.iter().any(|parameter| !parameter.estimate.is_finite()) {
             return Err(TruncatedError::NoMaximum);
         }
         let aic: f64 = 2.0 * (parameters.len() as f64 - best.value);
-        let summary = FittedModel { parameters, log_likelihood: best.value, aic };
+        let known = parameters.iter().map(|own| (own.name.clone(), own.se.is_some()));
+        let reported = CovarianceMatrix::new(known, &reported);
+        let summary =
+            FittedModel { parameters, log_likelihood: best.value, aic, covariance: reported };
         Ok(ParametricFit { summary, form, coefficients, inverse_information, covariance, unseen })
     }
 

@@ -1,7 +1,8 @@
 //! Likelihoods (1), (9) and (16) of Hu and Lawless (1994) for a parametric rate, and their maximum.
 
 use wobs_data::Cancellation;
-use wobs_math::linalg::{dot, solve};
+use wobs_math::linalg::dot;
+use wobs_math::newton::{Axis, Evaluation, Maximum, NOISE, Search, maximise};
 
 use super::form::{Expansion, Form};
 use crate::claims::Claims;
@@ -10,15 +11,8 @@ use crate::law::{Law, merge_ties};
 use crate::likelihood::SUM_ROUNDING;
 use crate::population::Unseen;
 
-/// Once Newton's step is this small in every coefficient, the one after it would be below rounding.
-const LAST_STEP: f64 = 1e-7;
-/// The quadratic model is not trusted to change a coefficient by more than this at once, or by more
-/// than its own size.
-const LONGEST_STEP: f64 = 3.0;
-/// A step of 3 halved this often is below rounding.
-const MAX_HALVINGS: usize = 60;
-/// A fit that has a maximum takes under 30.
-const MAX_ITERATIONS: usize = 200;
+/// Sums over millions of ends have this many times the error that the maximiser allows by itself.
+const ROUNDING_ROOM: f64 = SUM_ROUNDING / NOISE;
 
 pub(super) struct Objective<'a> {
     form: &'a Form,
@@ -31,22 +25,6 @@ pub(super) struct Objective<'a> {
     ends: Vec<(f64, f64)>,
     /// For each stratum, the number and the ends of its unseen units; `None` under likelihood (1).
     unseen: Option<Vec<(f64, Law)>>,
-}
-
-/// The log-likelihood at some coefficients.
-pub(super) struct Evaluation {
-    pub(super) value: f64,
-    score: Vec<f64>,
-    /// The information if nothing were unseen, which is positive definite everywhere.
-    complete: Vec<f64>,
-    /// What truncation takes from it.
-    lost: Vec<f64>,
-}
-
-impl Evaluation {
-    pub(super) fn information(&self) -> Vec<f64> {
-        self.complete.iter().zip(&self.lost).map(|(complete, lost)| complete - lost).collect()
-    }
 }
 
 /// The MCF at the end of a unit without a claim.
@@ -117,78 +95,55 @@ impl<'a> Objective<'a> {
         }
     }
 
-    fn evaluate(&self, coefficients: &[f64]) -> Evaluation {
+    /// `None` once the work is cancelled.
+    fn evaluate(&self, coefficients: &[f64]) -> Option<Evaluation> {
         let mut at: Expansion = Expansion::zero(self.form.size);
         let mut sum = Evaluation {
             value: self.constant + dot(&self.slopes, coefficients),
-            score: self.slopes.clone(),
-            complete: at.hessian.clone(),
-            lost: at.hessian.clone(),
+            gradient: self.slopes.clone(),
+            information: at.hessian.clone(),
         };
-        for &(end, units) in self.ends.iter().take_while(|_| !self.cancellation.is_cancelled()) {
+        // What truncation takes from the information that there would be if nothing were unseen.
+        let mut lost: Vec<f64> = at.hessian.clone();
+        for &(end, units) in &self.ends {
+            self.cancellation.check().ok()?;
             self.form.mcf(coefficients, end, &mut at);
             sum.value -= units * at.value;
-            let mut watched: f64 = units;
+            let mut observed: f64 = units;
             if self.unseen.is_none() {
                 let seen: f64 = -(-at.value).exp_m1();
                 sum.value -= units * seen.ln();
-                watched /= seen;
-                add_square(&mut sum.lost, watched * (1.0 - seen) / seen, &at.gradient);
+                observed /= seen;
+                add_square(&mut lost, observed * (1.0 - seen) / seen, &at.gradient);
             }
-            add(&mut sum.score, -watched, &at.gradient);
-            add(&mut sum.complete, watched, &at.hessian);
+            add(&mut sum.gradient, -observed, &at.gradient);
+            add(&mut sum.information, observed, &at.hessian);
         }
-        let strata = self.unseen.iter().flatten().filter(|stratum| stratum.0 > 0.0);
-        for (units, ends) in strata.take_while(|_| !self.cancellation.is_cancelled()) {
+        for (units, ends) in self.unseen.iter().flatten().filter(|stratum| stratum.0 > 0.0) {
+            self.cancellation.check().ok()?;
             let given: GivenNoClaim = GivenNoClaim::new(self.form, coefficients, ends);
             sum.value += units * given.log_chance;
-            add(&mut sum.score, -units, &given.mean.gradient);
-            add(&mut sum.complete, *units, &given.mean.hessian);
-            add(&mut sum.lost, *units, &given.covariance);
+            add(&mut sum.gradient, -units, &given.mean.gradient);
+            add(&mut sum.information, *units, &given.mean.hessian);
+            add(&mut lost, *units, &given.covariance);
         }
-        sum
+        add(&mut sum.information, -1.0, &lost);
+        Some(sum)
     }
 
-    /// Newton's method from a constant rate.
-    pub(super) fn maximise(&self) -> Result<(Vec<f64>, Evaluation), TruncatedError> {
+    /// Climbs from a constant rate.
+    pub(super) fn maximise(&self) -> Result<Maximum, TruncatedError> {
         let total = |ends: &[(f64, f64)]| ends.iter().map(|(end, units)| end * units).sum::<f64>();
         let unseen = self.unseen.iter().flatten().map(|(units, law)| units * total(law.atoms()));
         let exposure: f64 = total(&self.ends) + unseen.sum::<f64>();
-        let mut coefficients: Vec<f64> = self.form.constant(self.claims / exposure);
-        let mut here: Evaluation = self.evaluate(&coefficients);
-        for _ in 0..MAX_ITERATIONS {
-            let newton = solve(&here.information(), &here.score);
-            let is_newton: bool = newton.is_ok();
-            let Ok(direction) = newton.or_else(|_| solve(&here.complete, &here.score)) else {
-                break;
-            };
-            (coefficients, here) =
-                self.climb(&coefficients, &here, &direction).ok_or(TruncatedError::NoMaximum)?;
-            if is_newton && largest(&direction) < LAST_STEP {
-                return Ok((coefficients, here));
-            }
-        }
-        Err(TruncatedError::NoMaximum)
+        let start: Vec<f64> = self.form.constant(self.claims / exposure);
+        let axes: Vec<Axis> = start.iter().map(|&start| Axis::free(start, 1.0)).collect();
+        // The logarithm of a chance near 1 has an error of rounding for each unseen unit.
+        let unseen: f64 = self.unseen.iter().flatten().map(|(units, _)| units).sum();
+        let cancelling: f64 = self.constant.abs() + self.claims + unseen * f64::EPSILON / NOISE;
+        let search = Search::to_rounding_error(self.claims, ROUNDING_ROOM * cancelling);
+        let found = maximise(&mut |coefficients| self.evaluate(coefficients), &axes, start, search);
+        self.cancellation.check()?;
+        found.map_err(|_| TruncatedError::NoMaximum)
     }
-
-    fn climb(
-        &self,
-        from: &[f64],
-        here: &Evaluation,
-        along: &[f64],
-    ) -> Option<(Vec<f64>, Evaluation)> {
-        let floor: f64 = here.value - SUM_ROUNDING * (here.value.abs() + self.constant.abs());
-        let first: f64 = (LONGEST_STEP.max(largest(from)) / largest(along)).min(1.0);
-        let lengths = std::iter::successors(Some(first), |length| Some(length / 2.0));
-        lengths.take(MAX_HALVINGS).find_map(|length| {
-            let mut moved: Vec<f64> = from.to_vec();
-            add(&mut moved, length, along);
-            let there: Evaluation = self.evaluate(&moved);
-            (there.value.is_finite() && there.value >= floor).then_some((moved, there))
-        })
-    }
-}
-
-fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
 }

@@ -76,6 +76,11 @@ proptest! {
         }
         let covariance = inverse(&information).unwrap();
         (0..size).for_each(|i| assert_close(covariance[i * size + i], 1.0, 1e-3));
+        let reported = fit.model().unwrap().covariance();
+        for (i, j) in (0..size * size).map(|cell| (cell / size, cell % size)) {
+            let scale = parameters[i].se.unwrap() * parameters[j].se.unwrap();
+            assert!((reported.rows()[i][j].unwrap() / scale - covariance[i * size + j]).abs() < 1e-3);
+        }
 
         let mcf = |moves: &[(usize, f64)]| model(&rate, &moved(moves), 7.5).1;
         let slopes: Vec<f64> =
@@ -96,6 +101,7 @@ fn a_piecewise_rate_with_known_ends_is_claims_over_exposure() {
     assert_close(parameters[0].estimate, 2.0 / 8.0, 1e-12);
     assert_close(parameters[0].se.unwrap(), 2.0_f64.sqrt() / 8.0, 1e-12);
     assert_eq!((parameters[1].estimate, parameters[1].se), (0.0, None));
+    assert_eq!(fit.model().unwrap().covariance().rows()[0][1..], [None, Some(0.0)]);
     assert_close(
         parameters[2].limits(0.95).unwrap().upper,
         (1.0 + 1.959963984540054) / 16.0,

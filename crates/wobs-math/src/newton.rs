@@ -1,9 +1,10 @@
-//! Newton's method within bounds, which tells a maximum from a ridge that rises for ever.
+//! The maximiser of every likelihood with a dense information matrix: Newton's method within bounds,
+//! which tells a maximum from a ridge that rises for ever.
 //!
 //! General optimisers stop when the likelihood stops rising, and so pass off a coefficient on its
 //! way to infinity as an estimate.
 
-use wobs_math::linalg::{Cholesky, dot};
+use crate::linalg::{Cholesky, dot};
 
 /// At a maximum the step is under 3e-7 standard errors, whose square this is,
 const CONVERGED_GAIN: f64 = 1e-13;
@@ -20,26 +21,70 @@ const FAR: f64 = 15.0;
 /// The first step moves no log rate by more than this. Later steps may also triple the distance.
 const FIRST_MOVE: f64 = 5.0;
 /// The rounding error of a log likelihood, as a share of its size.
-pub(super) const NOISE: f64 = 1e-12;
+pub const NOISE: f64 = 1e-12;
 /// A step must gain this share of what its slope promises (Armijo's rule).
 const LEAST_PROGRESS: f64 = 1e-2;
+/// After this many halvings a step is a trillionth of itself.
 const MAX_HALVINGS: usize = 40;
+/// A step that gains this much for each event moves log rates by about 1e-7, and so leaves an error
+/// below rounding.
+const LAST_GAIN: f64 = 1e-14;
+/// A likelihood that has a maximum takes under ten steps, or some tens where a rate goes to 0.
+const USUAL_ITERATIONS: usize = 200;
+
+/// How near to the maximum a search goes, and how long it tries.
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    max_iterations: usize,
+    converged_gain: f64,
+    /// The size of terms that cancel in the log likelihood, whose rounding errors stay in it.
+    cancelling: f64,
+    takes_last_step: bool,
+}
+
+impl Search {
+    /// To well within a millionth of a standard error: for likelihoods that are dear to evaluate.
+    pub fn to_sampling_error(max_iterations: usize) -> Search {
+        Search {
+            max_iterations,
+            converged_gain: CONVERGED_GAIN,
+            cancelling: 1.0,
+            takes_last_step: false,
+        }
+    }
+
+    /// To rounding error, for a likelihood of so many `events`, in which terms of about the size
+    /// `cancelling` may cancel.
+    pub fn to_rounding_error(events: f64, cancelling: f64) -> Search {
+        Search {
+            max_iterations: USUAL_ITERATIONS,
+            converged_gain: LAST_GAIN * events,
+            cancelling,
+            takes_last_step: true,
+        }
+    }
+}
 
 /// One parameter, on the scale on which it is searched for. Equal bounds hold it fixed.
 #[derive(Clone, Copy, Debug)]
 pub struct Axis {
+    /// The value from which a distance towards infinity is measured.
     pub start: f64,
+    /// The least value.
     pub lower: f64,
+    /// The greatest value.
     pub upper: f64,
     /// About how far apart a change of 1 moves the log rates.
     pub reach: f64,
 }
 
 impl Axis {
+    /// One with no bounds.
     pub fn free(start: f64, reach: f64) -> Axis {
         Axis { start, lower: f64::NEG_INFINITY, upper: f64::INFINITY, reach }
     }
 
+    /// One that is held at a value, which may be infinite.
     pub fn fixed(value: f64) -> Axis {
         Axis { start: value, lower: value, upper: value, reach: 0.0 }
     }
@@ -52,12 +97,16 @@ impl Axis {
 /// A log likelihood with its gradient and minus its Hessian.
 #[derive(Clone, Debug)]
 pub struct Evaluation {
+    /// The log likelihood.
     pub value: f64,
+    /// The score.
     pub gradient: Vec<f64>,
+    /// The observed information, by rows.
     pub information: Vec<f64>,
 }
 
 impl Evaluation {
+    /// An empty sum in `size` parameters.
     pub fn zero(size: usize) -> Evaluation {
         Evaluation { value: 0.0, gradient: vec![0.0; size], information: vec![0.0; size * size] }
     }
@@ -76,30 +125,47 @@ impl Evaluation {
     }
 }
 
+/// Where a search ended.
 #[derive(Clone, Debug)]
 pub struct Maximum {
+    /// The parameters.
     pub point: Vec<f64>,
+    /// The likelihood there.
     pub at: Evaluation,
     /// The parameters that are neither fixed nor at a bound.
     pub free: Vec<usize>,
+    /// The number of steps taken.
     pub iterations: usize,
 }
 
 /// Why a search failed, with the positions of the parameters concerned.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stall {
+    /// The likelihood cannot be computed at the start.
     NoLikelihood,
+    /// It keeps rising as these parameters run to infinity.
     Ridge(Vec<usize>),
+    /// It does not curve down along this parameter.
     Flat(usize),
-    StillMoving { parameter: usize, iterations: usize },
+    /// The steps ran out, or none would gain.
+    StillMoving {
+        /// The parameter that would have moved furthest.
+        parameter: usize,
+        /// The number of steps taken.
+        iterations: usize,
+    },
 }
 
-/// Climbs from `point`. The likelihood is `None` where it cannot be computed.
+/// Climbs from `point`. The likelihood is `None` where it cannot be computed, which also
+/// stops a search that was cancelled.
+///
+/// # Errors
+/// If no maximum is found.
 pub fn maximise(
-    mut likelihood: impl FnMut(&[f64]) -> Option<Evaluation>,
+    likelihood: &mut dyn FnMut(&[f64]) -> Option<Evaluation>,
     axes: &[Axis],
     mut point: Vec<f64>,
-    max_iterations: usize,
+    search: Search,
 ) -> Result<Maximum, Stall> {
     let mut evaluate = |point: &[f64]| likelihood(point).filter(Evaluation::is_finite);
     let mut at: Evaluation = evaluate(&point).ok_or(Stall::NoLikelihood)?;
@@ -125,11 +191,29 @@ pub fn maximise(
         };
         let far: Vec<usize> = above(&unbounded(&distances, &|k| point[k] - axes[k].start), FAR);
         let fail = |otherwise: Stall| if far.is_empty() { otherwise } else { Stall::Ridge(far) };
+        let moved = |length: f64| -> Vec<f64> {
+            let along =
+                |k: usize| (point[k] + length * change[k]).clamp(axes[k].lower, axes[k].upper);
+            (0..axes.len()).map(along).collect()
+        };
         match flat {
-            None if gain < CONVERGED_GAIN && longest < CONVERGED_MOVE => {
+            None if gain < search.converged_gain && longest < CONVERGED_MOVE => {
+                let last: Vec<f64> = moved(1.0);
+                if search.takes_last_step
+                    && let Some(there) = evaluate(&last)
+                {
+                    return Ok(Maximum {
+                        point: last,
+                        at: there,
+                        free,
+                        iterations: iterations + 1,
+                    });
+                }
                 return Ok(Maximum { point, at, free, iterations });
             }
-            Some(parameter) if gain < CONVERGED_GAIN => return Err(fail(Stall::Flat(parameter))),
+            Some(parameter) if gain < search.converged_gain => {
+                return Err(fail(Stall::Flat(parameter)));
+            }
             _ => {}
         }
         let escapes: Vec<f64> = unbounded(&moves, &|k| change[k]);
@@ -145,14 +229,12 @@ pub fn maximise(
             // A hair too far, so that the clamp lands on the bound exactly.
             length = length.min((axes[k].bound(change[k]) - point[k]) / change[k] * (1.0 + 1e-9));
         }
-        let tries: usize = if iterations < max_iterations { MAX_HALVINGS } else { 0 };
+        let tries: usize = if iterations < search.max_iterations { MAX_HALVINGS } else { 0 };
         let next: Option<(Vec<f64>, Evaluation)> = (0..tries).find_map(|halvings| {
             let length: f64 = length * 0.5_f64.powi(halvings as i32);
-            let along =
-                |k: usize| (point[k] + length * change[k]).clamp(axes[k].lower, axes[k].upper);
-            let trial: Vec<f64> = (0..axes.len()).map(along).collect();
-            let needed: f64 =
-                at.value + LEAST_PROGRESS * length * gain - NOISE * (1.0 + at.value.abs());
+            let trial: Vec<f64> = moved(length);
+            let needed: f64 = at.value + LEAST_PROGRESS * length * gain
+                - NOISE * (search.cancelling + at.value.abs());
             evaluate(&trial).filter(|there| there.value >= needed).map(|there| (trial, there))
         });
         let Some(next) = next else {
@@ -236,11 +318,25 @@ mod tests {
     use super::*;
 
     fn climb(axis: Axis, f: impl Fn(f64) -> [f64; 3]) -> Result<f64, Stall> {
-        let likelihood = |point: &[f64]| {
+        climb_with(Search::to_sampling_error(100), axis, f)
+    }
+
+    fn climb_with(search: Search, axis: Axis, f: impl Fn(f64) -> [f64; 3]) -> Result<f64, Stall> {
+        let mut likelihood = |point: &[f64]| {
             let [value, slope, curve] = f(point[0]);
             Some(Evaluation { value, gradient: vec![slope], information: vec![-curve] })
         };
-        maximise(likelihood, &[axis], vec![axis.start], 100).map(|maximum| maximum.point[0])
+        maximise(&mut likelihood, &[axis], vec![axis.start], search).map(|maximum| maximum.point[0])
+    }
+
+    #[test]
+    fn finds_a_poisson_mean_to_rounding_error_for_any_count() {
+        for count in [3.0_f64, 7e4, 1e15] {
+            let poisson = |x: f64| [count * x - x.exp(), count - x.exp(), -x.exp()];
+            let search = Search::to_rounding_error(count, count);
+            let top = climb_with(search, Axis::free(0.0, 1.0), poisson).unwrap();
+            assert!((top / count.ln() - 1.0).abs() < 1e-15, "{top}");
+        }
     }
 
     #[test]
