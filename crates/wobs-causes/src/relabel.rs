@@ -9,7 +9,7 @@ use rand::RngExt;
 use wobs_data::Cancelled;
 use wobs_math::Stream;
 use wobs_np::Reference;
-use wobs_np::permutation::{Form, MANY_UNITS, effective_units};
+use wobs_np::permutation::{self, Form, MANY_UNITS, choose_reference, effective_units};
 
 use crate::contrasts::{Contrasts, Failure, Pooled};
 
@@ -103,7 +103,7 @@ pub(crate) fn p_value(
     let effective: f64 = effective_units(units.iter().map(|&(copies, own)| (copies, square(own))));
     let steps = units.iter().map(|(copies, own)| copies * (own.len() * (own.len() + 4)) as f64);
     let steps: f64 = steps.sum::<f64>() + (causes as f64).powi(3) / 6.0;
-    let reference = Reference::choose(effective >= MANY_UNITS * causes as f64, permutations, steps);
+    let reference = choose_reference(effective >= MANY_UNITS * causes as f64, permutations, steps);
     let shuffler = || {
         let (units, mut sums) = (&units, Sums::new(causes));
         let mut labels: Vec<usize> = (0..causes).collect();
@@ -121,5 +121,8 @@ pub(crate) fn p_value(
             sums.finish(floor).value
         }
     };
-    Ok((reference.p_value(observed, seed, contrasts.sample.cancellation(), shuffler)?, reference))
+    Ok((
+        permutation::p_value(reference, observed, seed, contrasts.sample.cancellation(), shuffler)?,
+        reference,
+    ))
 }

@@ -9,7 +9,7 @@ use wobs_data::engine::{BLOCK_SIZE, Replicate, ResamplePlan, WeightBlock};
 use wobs_data::{Cancelled, McfEstimator, Sample};
 
 use crate::confidence::{Candidate, Confidence};
-use crate::draw::{LEAST_EVENT_AGES, Urn};
+use crate::draw::{LEAST_EVENT_AGES, UnitSampler};
 use crate::error::IntervalError;
 use crate::procedure::{Evidence, IntervalProcedure, Resampling};
 
@@ -55,12 +55,12 @@ pub(crate) fn run(
 
     let mut redraws: u64 = 0;
     for (unseen, mut group) in groups {
-        let urn = Urn::new(sample, unseen);
+        let sampler = UnitSampler::new(sample, unseen);
         for start in (0..ages.len()).step_by(part_length) {
             let part: Range<usize> = start..ages.len().min(start + part_length);
             let plan =
                 ResamplePlan::new(sample, &ages[part.clone()], need == Some(Resampling::Variances));
-            let (replicates, redrawn) = job.replicate(&urn, &plan, &group)?;
+            let (replicates, redrawn) = job.replicate(&sampler, &plan, &group)?;
             redraws = redraws.max(redrawn);
             let stride: usize = group.len() * part.len();
             for (index, candidate) in group.iter_mut().enumerate() {
@@ -84,7 +84,7 @@ impl Job<'_> {
     /// The replicates by block, estimator and age, and the number of redraws.
     fn replicate(
         &self,
-        urn: &Urn<'_>,
+        sampler: &UnitSampler<'_>,
         plan: &ResamplePlan,
         group: &[&mut Candidate<'_>],
     ) -> Result<(Vec<Replicate>, u64), Cancelled> {
@@ -102,7 +102,7 @@ impl Job<'_> {
             let mut redraws: u64 = 0;
             for lane in 0..BLOCK_SIZE {
                 if lane < wanted {
-                    redraws += urn.draw(&mut stream, copies);
+                    redraws += sampler.draw(&mut stream, copies);
                 }
                 block.set(lane, copies);
             }

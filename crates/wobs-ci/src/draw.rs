@@ -14,12 +14,12 @@ const MAX_REDRAWS: u64 = 100;
 /// rejected less than once in 256.
 const COMBINATIONS: u64 = 1 << 56;
 
-pub(crate) struct Urn<'a> {
+pub(crate) struct UnitSampler<'a> {
     sample: &'a Sample,
     /// The rows that stand for one unit.
     singles: Vec<u32>,
     /// The other rows, with their copies.
-    crowds: Vec<(usize, u64)>,
+    weighted_rows: Vec<(usize, u64)>,
     unseen: u64,
     total: u64,
     indices_per_word: u64,
@@ -28,17 +28,17 @@ pub(crate) struct Urn<'a> {
     rejected: u64,
 }
 
-impl<'a> Urn<'a> {
-    pub(crate) fn new(sample: &'a Sample, unseen: u64) -> Urn<'a> {
+impl<'a> UnitSampler<'a> {
+    pub(crate) fn new(sample: &'a Sample, unseen: u64) -> UnitSampler<'a> {
         let copies = || sample.units().map(|unit| unit.copies()).enumerate();
         let singles: Vec<u32> =
             copies().filter(|(_, copies)| *copies == 1).map(|(row, _)| row as u32).collect();
         let base: u64 = singles.len().max(2) as u64;
         let indices_per_word: u32 = COMBINATIONS.ilog(base);
         let combinations: u64 = base.pow(indices_per_word);
-        Urn {
+        UnitSampler {
             sample,
-            crowds: copies().filter(|(_, copies)| *copies > 1).collect(),
+            weighted_rows: copies().filter(|(_, copies)| *copies > 1).collect(),
             unseen,
             total: sample.unit_count().saturating_add(unseen),
             indices_per_word: u64::from(indices_per_word),
@@ -59,27 +59,27 @@ impl<'a> Urn<'a> {
         MAX_REDRAWS
     }
 
-    /// A multinomial draw: a binomial for each crowd, and then the rest one by one.
+    /// A multinomial draw: a binomial for each weighted row, and then the rest one by one.
     fn draw_any(&self, stream: &mut Stream, copies: &mut [u64]) {
         copies.fill(0);
         let (mut draws, mut pool) = (self.total, self.total);
         let mut take = |size: u64| {
-            let law = Binomial::new(draws, (size as f64 / pool as f64).min(1.0));
-            let taken: u64 = law.map_or(0, |law| law.sample(stream));
+            let binomial = Binomial::new(draws, (size as f64 / pool as f64).min(1.0));
+            let taken: u64 = binomial.map_or(0, |binomial| binomial.sample(stream));
             (draws, pool) = (draws - taken, pool.saturating_sub(size));
             taken
         };
         if self.unseen > 0 {
             take(self.unseen);
         }
-        for &(row, size) in &self.crowds {
+        for &(row, size) in &self.weighted_rows {
             copies[row] = take(size);
         }
         if self.singles.is_empty() {
             return;
         }
         // Several exactly uniform indices from one word (Brackett-Rozinsky and Lemire 2025).
-        let (singles, is_plain) = (self.singles.as_slice(), self.crowds.is_empty());
+        let (singles, is_plain) = (self.singles.as_slice(), self.weighted_rows.is_empty());
         let mut local: Stream = stream.clone();
         while draws > 0 {
             let mut word: u64 = local.next_u64();
@@ -124,11 +124,11 @@ mod tests {
             builder.copies(unit, size).window(unit, 0.0, 1.0);
         }
         let sample = builder.build().unwrap();
-        let (urn, draws) = (Urn::new(&sample, 10), 40_000);
+        let (sampler, draws) = (UnitSampler::new(&sample, 10), 40_000);
         let (mut stream, mut copies) = (wobs_math::stream(1, &[]), [0; 5]);
         let (mut sums, mut squares) = ([0.0; 5], [0.0; 5]);
         for _ in 0..draws {
-            urn.draw_any(&mut stream, &mut copies);
+            sampler.draw_any(&mut stream, &mut copies);
             for row in 0..5 {
                 let deviation = copies[row] as f64 - sizes[row] as f64;
                 sums[row] += deviation / draws as f64;

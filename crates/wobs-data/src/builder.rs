@@ -207,7 +207,7 @@ impl SampleBuilder {
         if mended.dropped > 0 {
             columns.warnings.push(Warning::EventsDropped { count: mended.dropped });
         }
-        columns.horizon = columns.last_watched();
+        columns.horizon = columns.last_observed();
         columns.names = self.names;
         Ok(Sample::new(columns, Cancellation::new()))
     }

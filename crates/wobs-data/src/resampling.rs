@@ -51,18 +51,17 @@ impl ResamplePlan {
         self.wants_variance
     }
 
-    #[doc(hidden)]
+    /// The same on the given instructions instead of the fastest.
     pub fn on(self, instructions: InstructionSet) -> ResamplePlan {
         ResamplePlan { instructions, ..self }
     }
 
-    #[doc(hidden)]
+    /// The instructions that its kernels run on.
     pub fn instructions(&self) -> InstructionSet {
         self.instructions
     }
 
     /// The `T` that an earlier estimator made and `fits` accepts, or else a new one.
-    #[doc(hidden)]
     pub fn shared<T: Any + Send + Sync>(
         &self,
         fits: impl Fn(&T) -> bool,
@@ -116,13 +115,12 @@ impl WeightBlock {
         self.weights.len() == sample.units().len()
     }
 
-    #[doc(hidden)]
+    /// The copies of each row, as lanes.
     pub fn weights<R: Real>(&self) -> Rc<Vec<R>> {
         self.shared(&self.weights, || self.weights.iter().map(R::load).collect())
     }
 
     /// The `T` that was made from these weights for `owner`, or else a new one.
-    #[doc(hidden)]
     pub fn shared<O, T: Any>(&self, owner: &O, make: impl FnOnce() -> T) -> Rc<T> {
         let key: usize = std::ptr::from_ref(owner).addr();
         let found = (self.shared.borrow().iter())

@@ -6,7 +6,7 @@ use wobs_data::engine::{
 };
 use wobs_data::{Estimate, FitError, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_math::{Real, running_sums};
-use wobs_nhpp::engine::{Basis, Fit, Uncertainty};
+use wobs_nhpp::engine::{Basis, Filling, Fit, Uncertainty, plain_model};
 use wobs_nhpp::{Model, Nhpp, NhppFit, Periods};
 use wobs_np::engine::{Histories, Terms, Whole};
 
@@ -72,7 +72,7 @@ impl McfEstimator for NhppHybrid {
 
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
         vectorized(self, plan, self.variance, |variance| {
-            let model = wobs_nhpp::engine::Lanes::new(plan, self.filler.plain_model()?, variance);
+            let model = wobs_nhpp::engine::Lanes::new(plan, plain_model(&self.filler)?, variance);
             Some(Kernel { observed: wobs_np::engine::Lanes::new(plan, variance)?, model })
         })
     }
@@ -168,7 +168,7 @@ impl<R: Real> Filler<'_, R> {
             while let [turn, later @ ..] = turns
                 && turn.age < age
             {
-                let next: R = one.only(!turn.is_watched);
+                let next: R = one.only(!turn.is_observed);
                 points.push((basis.edges[turn.edge], in_gap - next));
                 (turns, in_gap) = (later, next);
             }

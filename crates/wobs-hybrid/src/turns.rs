@@ -21,7 +21,7 @@ pub(crate) struct Turn<R: Real> {
     /// The number of slots before it.
     pub(crate) slot: usize,
     /// The lanes that are watched from here to the next turn.
-    pub(crate) is_watched: R::Mask,
+    pub(crate) is_observed: R::Mask,
 }
 
 /// Nobody is watched before the first turn or after the last.
@@ -39,9 +39,9 @@ impl<R: Real> Turns<R> {
             #[inline(always)]
             || {
                 let (mut at_risk, mut sizes) = (R::zero(), [R::zero(); BATCH]);
-                let mut was_watched = at_risk.exceeds(0.0);
+                let mut was_observed = at_risk.exceeds(0.0);
                 let mut batch =
-                    [Turn { edge: 0, age: 0.0, slot: 0, is_watched: was_watched }; BATCH];
+                    [Turn { edge: 0, age: 0.0, slot: 0, is_observed: was_observed }; BATCH];
                 for (number, edges) in edges.chunks(BATCH).enumerate() {
                     let mut least: R = at_risk;
                     for (size, edge) in sizes.iter_mut().zip(edges) {
@@ -54,19 +54,19 @@ impl<R: Real> Turns<R> {
                     }
                     let mut count: usize = 0;
                     for (index, (size, edge)) in sizes.iter().zip(edges).enumerate() {
-                        let is_watched = size.exceeds(0.0);
+                        let is_observed = size.exceeds(0.0);
                         let (age, slot) = (edge.age, edge.slot as usize);
                         batch[count % BATCH] =
-                            Turn { edge: number * BATCH + index, age, slot, is_watched };
-                        let turns = (is_watched & !was_watched) | (was_watched & !is_watched);
+                            Turn { edge: number * BATCH + index, age, slot, is_observed };
+                        let turns = (is_observed & !was_observed) | (was_observed & !is_observed);
                         count += usize::from(turns.any());
-                        was_watched = is_watched;
+                        was_observed = is_observed;
                     }
                     list.extend_from_slice(&batch[..count]);
                 }
             },
         );
-        let is_gap = |pair: &[Turn<R>]| pair[1].age > pair[0].age && (!pair[0].is_watched).any();
+        let is_gap = |pair: &[Turn<R>]| pair[1].age > pair[0].age && (!pair[0].is_observed).any();
         let has_gaps: bool = list.first().is_none_or(|first| first.age > sample.origin())
             || list.last().is_none_or(|last| is_after(sample.horizon(), last.age))
             || list.windows(2).any(is_gap);

@@ -6,6 +6,7 @@
 use wobs_data::{CovarianceMatrix, Variance};
 use wobs_math::linalg::{sandwich, transformed};
 
+use crate::engine::Filling;
 use crate::fitted::NhppFit;
 
 impl NhppFit {

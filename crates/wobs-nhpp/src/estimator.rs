@@ -3,7 +3,7 @@
 use wobs_data::engine::{ResamplePlan, Resampler, vectorized};
 use wobs_data::{FitError, FittedMcf, McfEstimator, Sample, Variance};
 
-use crate::engine::Lanes;
+use crate::engine::{Lanes, plain_model};
 use crate::error::NhppError;
 use crate::fitted::NhppFit;
 use crate::model::Model;
@@ -49,12 +49,6 @@ impl Nhpp {
         Nhpp { periods: periods.into(), ..self }
     }
 
-    /// The model, if the vector kernels can fit it.
-    #[doc(hidden)]
-    pub fn plain_model(&self) -> Option<&Model> {
-        (!self.frailty && self.periods.is_none()).then_some(&self.model)
-    }
-
     /// As [`fit`](McfEstimator::fit), but the result also gives the parameters and the likelihood.
     ///
     /// # Errors
@@ -75,7 +69,7 @@ impl McfEstimator for Nhpp {
 
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
         vectorized(self, plan, self.variance, |variance| {
-            Lanes::new(plan, self.plain_model()?, variance)
+            Lanes::new(plan, plain_model(self)?, variance)
         })
     }
 }

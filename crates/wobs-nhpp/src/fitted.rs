@@ -8,7 +8,7 @@ use wobs_data::{Estimate, FittedMcf, Interval, Sample, Variance, Warning};
 use wobs_math::distributions::normal_critical;
 use wobs_math::linalg::quadratic_form;
 
-use crate::engine::{Basis, Fit, Rate, Smooth, Uncertainty};
+use crate::engine::{Basis, Filling, Fit, Rate, Smooth, Uncertainty, plain_model};
 use crate::error::NhppError;
 use crate::estimator::Nhpp;
 use crate::general::General;
@@ -22,7 +22,7 @@ pub struct NhppFit {
     pub(crate) options: Nhpp,
     /// With frailty or periods.
     pub(crate) general: Option<General>,
-    influence: OnceLock<Vec<Vec<f64>>>,
+    pub(crate) influence: OnceLock<Vec<Vec<f64>>>,
 }
 
 fn interval((lower, upper): (f64, f64)) -> Option<Interval> {
@@ -38,7 +38,7 @@ impl fmt::Debug for NhppFit {
 impl NhppFit {
     pub(crate) fn new(sample: &Sample, options: &Nhpp) -> Result<NhppFit, NhppError> {
         let basis = Basis::new(sample, &options.model)?;
-        let found: Result<(Fit<f64>, Option<General>), NhppError> = match options.plain_model() {
+        let found: Result<(Fit<f64>, Option<General>), NhppError> = match plain_model(options) {
             Some(_) => Fit::exact(&basis).map(|fit| (fit, None)),
             None => General::fit(&basis, options).map(|(fit, general)| (fit, Some(general))),
         };
@@ -79,7 +79,7 @@ impl NhppFit {
     }
 
     /// Each row's influence on each parameter, and its share of the information.
-    fn columns(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
+    pub(crate) fn columns(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
         let (mut influence, shares) =
             self.fit.influence_and_shares(&self.basis, self.basis.sample.weights());
         if let Some(general) = &self.general {
@@ -201,26 +201,6 @@ impl NhppFit {
     pub fn aic(&self) -> f64 {
         let parameters: usize = self.rate_width() + usize::from(self.options.frailty);
         2.0 * (parameters as f64 - self.log_likelihood())
-    }
-
-    #[doc(hidden)]
-    pub fn engine(&self) -> (&Basis, &Fit<f64>) {
-        (&self.basis, &self.fit)
-    }
-
-    #[doc(hidden)]
-    pub fn uncertainty(&self, kind: Variance) -> Option<Uncertainty<f64>> {
-        Uncertainty::from_columns(|| self.columns(), self.basis.sample.weights(), kind)
-    }
-
-    /// Each row's influence on a mean with the given gradient.
-    #[doc(hidden)]
-    pub fn influence_along(&self, gradient: &[f64]) -> Vec<f64> {
-        let weights: &[f64] = self.basis.sample.weights();
-        let columns = self.influence.get_or_init(|| self.columns().0);
-        let of_row =
-            |row: usize| columns.iter().zip(gradient).map(|(column, g)| column[row] * g).sum();
-        (0..weights.len()).map(of_row).collect()
     }
 
     /// The mean from the origin to `age`, and its gradient.

@@ -43,44 +43,40 @@ pub enum Reference {
     Uncorrected,
 }
 
-impl Reference {
-    /// For a statistic that takes `steps` to work out.
-    #[doc(hidden)]
-    pub fn choose(has_many_units: bool, asked: u32, steps: f64) -> Reference {
-        let affordable: f64 = MAX_STEPS / steps;
-        if has_many_units {
-            Reference::ChiSquared
-        } else if asked == 0 || affordable < FEWEST_PERMUTATIONS {
-            Reference::Uncorrected
-        } else {
-            Reference::Permutation { permutations: asked.min(affordable as u32) }
-        }
+/// The reference for a statistic that takes `steps` to work out.
+pub fn choose_reference(has_many_units: bool, asked: u32, steps: f64) -> Reference {
+    let affordable: f64 = MAX_STEPS / steps;
+    if has_many_units {
+        Reference::ChiSquared
+    } else if asked == 0 || affordable < FEWEST_PERMUTATIONS {
+        Reference::Uncorrected
+    } else {
+        Reference::Permutation { permutations: asked.min(affordable as u32) }
     }
+}
 
-    /// The p-value of `observed`. `shuffler` makes a function that gives the statistic of a new
-    /// permutation at each call. Ties count half, or counts would make the test conservative.
-    #[doc(hidden)]
-    pub fn p_value<F: FnMut(&mut Stream) -> f64>(
-        self,
-        observed: Form,
-        seed: u64,
-        cancellation: &Cancellation,
-        shuffler: impl Fn() -> F + Sync,
-    ) -> Result<f64, Cancelled> {
-        cancellation.check()?;
-        let Reference::Permutation { permutations } = self else { return Ok(observed.p_value()) };
-        let margin: f64 = TIED * observed.value.max(1.0);
-        let halves = |batch: u32| -> u64 {
-            let (mut draw, mut random) = (shuffler(), stream(seed, &[batch.into()]));
-            let excesses = (0..BATCH.min(permutations - batch * BATCH))
-                .take_while(|_| !cancellation.is_cancelled())
-                .map(|_| draw(&mut random) - observed.value);
-            excesses.map(|excess| u64::from(excess > margin) + u64::from(excess >= -margin)).sum()
-        };
-        let halves: u64 = (0..permutations.div_ceil(BATCH)).into_par_iter().map(halves).sum();
-        cancellation.check()?;
-        Ok((1.0 + halves as f64 / 2.0) / (1.0 + f64::from(permutations)))
-    }
+/// The p-value of `observed`. `shuffler` makes a function that gives the statistic of a new
+/// permutation at each call. Ties count half, or counts would make the test conservative.
+pub fn p_value<F: FnMut(&mut Stream) -> f64>(
+    reference: Reference,
+    observed: Form,
+    seed: u64,
+    cancellation: &Cancellation,
+    shuffler: impl Fn() -> F + Sync,
+) -> Result<f64, Cancelled> {
+    cancellation.check()?;
+    let Reference::Permutation { permutations } = reference else { return Ok(observed.p_value()) };
+    let margin: f64 = TIED * observed.value.max(1.0);
+    let halves = |batch: u32| -> u64 {
+        let (mut draw, mut random) = (shuffler(), stream(seed, &[batch.into()]));
+        let excesses = (0..BATCH.min(permutations - batch * BATCH))
+            .take_while(|_| !cancellation.is_cancelled())
+            .map(|_| draw(&mut random) - observed.value);
+        excesses.map(|excess| u64::from(excess > margin) + u64::from(excess >= -margin)).sum()
+    };
+    let halves: u64 = (0..permutations.div_ceil(BATCH)).into_par_iter().map(halves).sum();
+    cancellation.check()?;
+    Ok((1.0 + halves as f64 / 2.0) / (1.0 + f64::from(permutations)))
 }
 
 /// A quadratic form in a generalised inverse.
@@ -138,7 +134,7 @@ mod tests {
             }
         };
         assert_eq!(
-            reference.p_value(Form { value: 1.0, rank: 1 }, 1, &stop, shuffler),
+            p_value(reference, Form { value: 1.0, rank: 1 }, 1, &stop, shuffler),
             Err(Cancelled)
         );
     }

@@ -14,7 +14,7 @@ use crate::scheme::Scheme;
 const MAX_RECORDS: u64 = 50_000_000;
 /// Up to this many units each has its own row, since resampling a shared row costs as much as
 /// resampling dozens of single ones.
-const CROWD: u64 = 1000;
+const MAX_SINGLE_ROWS: u64 = 1000;
 /// The search for an end stops at this multiple of the end that complete data would need. Beyond
 /// it, windows are lost in the rounding of their ages.
 const FURTHEST: f64 = 1e12;
@@ -176,7 +176,7 @@ impl Fleet {
                 builder.event(row, event);
             }
             records += (windows.len() + events.len()) as u64;
-            if events.is_empty() && self.units > CROWD {
+            if events.is_empty() && self.units > MAX_SINGLE_ROWS {
                 quiet = Some((row, 1));
                 quiet_windows.clone_from(windows);
             }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use wobs_math::Stream;
 
+use crate::distribution::{EndDistribution, checked_total};
 use crate::error::TruncatedError;
-use crate::law::{Law, checked_total};
 
 /// Sums of counts must stay exact in an `f64`.
 pub(crate) const MAX_UNITS: u64 = 1_000_000_000_000_000;
@@ -44,12 +44,12 @@ pub(crate) struct Stratum {
     pub(crate) name: String,
     /// Its share of the population.
     pub(crate) share: f64,
-    pub(crate) known: Law,
+    pub(crate) known: EndDistribution,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
-    pub(crate) law: Law,
+    pub(crate) distribution: EndDistribution,
     /// The number of units surveyed, if the survey's error is to be counted.
     pub(crate) size: Option<u64>,
     listed: Tally,
@@ -89,7 +89,7 @@ impl Ends {
     pub fn weighted(ends: impl IntoIterator<Item = (f64, f64)>) -> Result<Ends, TruncatedError> {
         let ends: Vec<(f64, f64)> = ends.into_iter().collect();
         let listed: Tally = Tally::of("end", &ends)?;
-        let all = Stratum { name: String::new(), share: 1.0, known: Law::new(ends) };
+        let all = Stratum { name: String::new(), share: 1.0, known: EndDistribution::new(ends) };
         Ok(Ends { strata: vec![all], survey: None, is_stratified: false, listed })
     }
 
@@ -110,7 +110,7 @@ impl Ends {
         let stratum = |(name, ends): (&str, Vec<(f64, f64)>)| Stratum {
             name: name.to_owned(),
             share: ends.iter().map(|end| end.1).sum::<f64>() / listed.total,
-            known: Law::new(ends),
+            known: EndDistribution::new(ends),
         };
         let strata: Vec<Stratum> = groups.into_iter().map(stratum).collect();
         Ok(Ends { strata, survey: None, is_stratified: true, listed })
@@ -146,8 +146,9 @@ impl Ends {
         let listed: Tally = Tally::of("mileage rate", &rates)?;
         let last: f64 = self.last();
         let reached = |(rate, weight): (f64, f64)| ((limit / rate.abs()).min(last), weight);
-        let law: Law = Law::new(rates.into_iter().map(reached).collect());
-        Ok(Ends { survey: Some(Survey { law, size: None, listed }), ..self })
+        let distribution: EndDistribution =
+            EndDistribution::new(rates.into_iter().map(reached).collect());
+        Ok(Ends { survey: Some(Survey { distribution, size: None, listed }), ..self })
     }
 
     /// Says that the mileage rates, or without them the ends themselves, are a random sample that
@@ -162,11 +163,12 @@ impl Ends {
             Some(survey) => survey,
             None if self.is_stratified => return Err(TruncatedError::NotASample),
             None => {
-                let unlimited: Law = Law::certain(self.last());
-                let law: Law = std::mem::replace(&mut self.strata[0].known, unlimited);
+                let unlimited: EndDistribution = EndDistribution::certain(self.last());
+                let distribution: EndDistribution =
+                    std::mem::replace(&mut self.strata[0].known, unlimited);
                 let listed: Tally = self.listed;
                 self.listed.are_whole = false;
-                Survey { law, size: None, listed }
+                Survey { distribution, size: None, listed }
             }
         };
         survey.size = size.or(survey.listed.count()).filter(|size| (2..=MAX_UNITS).contains(size));
@@ -206,9 +208,13 @@ impl Ends {
     pub(crate) fn share_by_position(&self, ages: &[f64]) -> Vec<f64> {
         let mut shares: Vec<f64> = vec![0.0; ages.len() + 1];
         for stratum in &self.strata {
-            crate::law::scatter(&self.law_of(stratum).placed(ages), stratum.share, &mut shares);
+            crate::distribution::scatter(
+                &self.distribution_of(stratum).placed(ages),
+                stratum.share,
+                &mut shares,
+            );
         }
-        crate::law::add_up_from_end(&mut shares);
+        crate::distribution::add_up_from_end(&mut shares);
         shares
     }
 
@@ -217,27 +223,32 @@ impl Ends {
     }
 
     pub(crate) fn last_of(&self, stratum: &Stratum) -> f64 {
-        let surveyed: f64 = self.survey.as_ref().map_or(f64::INFINITY, |survey| survey.law.last());
+        let surveyed: f64 =
+            self.survey.as_ref().map_or(f64::INFINITY, |survey| survey.distribution.last());
         stratum.known.last().min(surveyed)
     }
 
-    pub(crate) fn law_of<'a>(&self, stratum: &'a Stratum) -> Cow<'a, Law> {
+    pub(crate) fn distribution_of<'a>(&self, stratum: &'a Stratum) -> Cow<'a, EndDistribution> {
         match &self.survey {
-            Some(survey) => Cow::Owned(stratum.known.earlier(&survey.law)),
+            Some(survey) => Cow::Owned(stratum.known.earlier(&survey.distribution)),
             None => Cow::Borrowed(&stratum.known),
         }
     }
 
     /// The survey's law and size, if its error is to be counted.
-    pub(crate) fn sample(&self) -> Option<(&Law, f64)> {
-        self.survey.as_ref().and_then(|survey| Some((&survey.law, survey.size? as f64)))
+    pub(crate) fn sample(&self) -> Option<(&EndDistribution, f64)> {
+        self.survey.as_ref().and_then(|survey| Some((&survey.distribution, survey.size? as f64)))
     }
 
     /// The ends that another sample of the same size might have given.
     pub(crate) fn redrawn(&self, stream: &mut Stream) -> Option<Ends> {
         let survey: &Survey = self.survey.as_ref()?;
-        let law: Law = survey.law.redrawn(survey.size?, stream);
-        Some(Ends { strata: self.strata.clone(), survey: Some(Survey { law, ..*survey }), ..*self })
+        let distribution: EndDistribution = survey.distribution.redrawn(survey.size?, stream);
+        Some(Ends {
+            strata: self.strata.clone(),
+            survey: Some(Survey { distribution, ..*survey }),
+            ..*self
+        })
     }
 }
 

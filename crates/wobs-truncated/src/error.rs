@@ -186,7 +186,9 @@ pub enum TruncatedError {
         limit: usize,
     },
     /// A power law has no finite, positive rate at age 0.
-    #[error("a power law cannot fit a claim at age 0; use another model, or give it a small age")]
+    #[error(
+        "a power distribution cannot fit a claim at age 0; use another model, or give it a small age"
+    )]
     ClaimAtAgeZero,
     /// The likelihood keeps rising towards the edge of the model.
     #[error(

@@ -30,11 +30,11 @@
 //! ```
 
 mod claims;
+mod distribution;
 mod ends;
 mod error;
 mod estimator;
 mod fit;
-mod law;
 mod likelihood;
 mod moment;
 mod parametric;

@@ -1,7 +1,7 @@
 //! Claims divided by the expected number of units watched (Hu and Lawless 1994, §4.1 and §5).
 
 use crate::claims::Claims;
-use crate::law::{Law, add_up, add_up_from_end, scatter};
+use crate::distribution::{EndDistribution, add_up, add_up_from_end, scatter};
 use crate::population::Population;
 use crate::steps::Steps;
 
@@ -76,9 +76,13 @@ pub(crate) fn not_negative(variance: f64) -> f64 {
 
 /// The term of §4.2, by position. A surveyed unit that ends at y moves the estimate at t by
 /// Λ(t) − B(min(y, t)) over the survey's size, where B adds up each step over the survey's Ḡ.
-fn survey_variance(claims: &Claims, steps: &[f64], (law, size): (&Law, f64)) -> Vec<f64> {
+fn survey_variance(
+    claims: &Claims,
+    steps: &[f64],
+    (distribution, size): (&EndDistribution, f64),
+) -> Vec<f64> {
     let mut ending: Vec<f64> = claims.zeros();
-    scatter(&law.placed(claims.ages()), 1.0, &mut ending);
+    scatter(&distribution.placed(claims.ages()), 1.0, &mut ending);
     let mut watched: Vec<f64> = ending.clone();
     add_up_from_end(&mut watched);
     let (mut mcf, mut reach, mut ended): (f64, f64, f64) = (0.0, 0.0, 0.0);

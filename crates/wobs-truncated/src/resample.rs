@@ -7,8 +7,8 @@ use wobs_data::{Estimate, FittedMcf, Sample};
 use wobs_math::Stream;
 
 use crate::claims::{Claims, claimants};
+use crate::distribution::multinomial;
 use crate::estimator::Truncated;
-use crate::law::multinomial;
 use crate::population::{Population, Unseen};
 
 /// Without strata or a sample of ends, this gives what fitting each resample afresh gives.

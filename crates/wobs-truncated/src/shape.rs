@@ -1,7 +1,7 @@
 //! The shape of the MCF from unlinked claims (Hu and Lawless 1994, equation 24).
 
 use crate::claims::{Claimant, Claims};
-use crate::law::add_up;
+use crate::distribution::add_up;
 use crate::steps::Steps;
 
 /// A product-limit estimate that runs from the last age down, with Greenwood's variance.

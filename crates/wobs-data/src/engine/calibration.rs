@@ -23,7 +23,7 @@ pub struct Spread<R> {
     /// The variance.
     pub variance: R,
     /// The reciprocal of the calibrated variance's degrees of freedom.
-    pub doubt: R,
+    pub inverse_df: R,
 }
 
 /// What an estimator supplies at one age.
@@ -56,7 +56,7 @@ impl<R: Real> Parts<R> {
             }
             Variance::Zuo | Variance::Poisson => direct,
         };
-        Spread { variance, doubt: R::zero() }
+        Spread { variance, inverse_df: R::zero() }
     }
 
     #[inline(always)]
@@ -77,8 +77,12 @@ impl<R: Real> Parts<R> {
         // The Poisson part is known once the mean is. Each excess over it is as doubtful as the
         // number of units that it was estimated from.
         let model_excess = (floor - poisson).at_least(R::zero());
-        let doubt = model_excess / (units.count - 1.0).at_least(one) + (variance - floor) / freedom;
-        Spread { variance, doubt: doubt.over(variance).at_most(R::of(1.0 / LEAST_FREEDOM)) }
+        let inverse_df =
+            model_excess / (units.count - 1.0).at_least(one) + (variance - floor) / freedom;
+        Spread {
+            variance,
+            inverse_df: inverse_df.over(variance).at_most(R::of(1.0 / LEAST_FREEDOM)),
+        }
     }
 }
 

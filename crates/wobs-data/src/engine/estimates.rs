@@ -35,28 +35,28 @@ pub fn estimates(
     let needs_resolution: bool = kind == Variance::Calibrated && support == Support::Events;
     let aside = || {
         let units = Heterogeneity::for_variance(kind, sample, sample.weights());
-        (units, needs_resolution.then(|| thinness(sample, &sorted)))
+        (units, needs_resolution.then(|| observation(sample, &sorted)))
     };
-    let (parts, (units, thin)) = both(sorted.len(), || evaluate(&sorted), aside);
+    let (parts, (units, observed)) = both(sorted.len(), || evaluate(&sorted), aside);
     // `evaluate` may have stopped half way.
     if sample.cancellation().is_cancelled() {
         return vec![None; ages.len()];
     }
     let is_blank = |parts: &Parts<f64>| parts.poisson == 0.0 && parts.mcf == 0.0;
-    let thin: Vec<Thinness> = thin.unwrap_or_else(|| {
-        thinness(sample, &sorted[..parts.iter().rposition(is_blank).map_or(0, |last| last + 1)])
+    let observed: Vec<Observation> = observed.unwrap_or_else(|| {
+        observation(sample, &sorted[..parts.iter().rposition(is_blank).map_or(0, |last| last + 1)])
     });
-    let cost: f64 = if thin.is_empty() { 0.0 } else { mean_cost(sample) };
+    let cost: f64 = if observed.is_empty() { 0.0 } else { mean_cost(sample) };
 
     let estimate = |index: usize| {
         let parts: Parts<f64> = parts[index];
         let (spread, is_blank) = (parts.spread(kind, &units), is_blank(&parts));
         // Events that cost nothing on average say nothing of what another would add.
         let resolution: Option<f64> = (cost > 0.0 && (is_blank || needs_resolution))
-            .then(|| cost * thin[index].resolution(sorted[index] - sample.origin(), is_blank));
+            .then(|| cost * observed[index].resolution(sorted[index] - sample.origin(), is_blank));
         let is_unknown: bool = is_blank && resolution.is_none();
         Estimate::new(parts.mcf).map(|estimate| Estimate {
-            freedom: (kind == Variance::Calibrated).then(|| 1.0 / spread.doubt),
+            freedom: (kind == Variance::Calibrated).then(|| 1.0 / spread.inverse_df),
             filled: parts.filled,
             resolution,
             ..estimate.with_variance(if is_unknown { f64::NAN } else { spread.variance })
@@ -76,14 +76,14 @@ pub fn estimates(
 
 /// How thinly the ages up to some age were watched.
 #[derive(Clone, Copy, Default)]
-struct Thinness {
+struct Observation {
     /// The length of the watched ages.
     watched: f64,
     /// The integral over them of 1 over the number at risk.
     weight: f64,
 }
 
-impl Thinness {
+impl Observation {
     /// What an event at a random watched age would add. Where the estimate `is_blank` it stands for
     /// the unwatched ages too.
     fn resolution(self, elapsed: f64, is_blank: bool) -> f64 {
@@ -103,10 +103,10 @@ impl Thinness {
     }
 }
 
-/// The thinness at each of some ascending ages.
-fn thinness(sample: &Sample, ages: &[f64]) -> Vec<Thinness> {
+/// The observation up to each of some ascending ages.
+fn observation(sample: &Sample, ages: &[f64]) -> Vec<Observation> {
     let (mut edges, change) = (sample.timeline().edges.as_slice(), sample.edge_change());
-    let (mut sums, mut reached, mut at_risk) = (Thinness::default(), sample.origin(), 0.0);
+    let (mut sums, mut reached, mut at_risk) = (Observation::default(), sample.origin(), 0.0);
     let advance = |&age: &f64| {
         while let [edge, later @ ..] = edges
             && edge.age < age

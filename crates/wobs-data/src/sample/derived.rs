@@ -84,7 +84,7 @@ impl Sample {
             group.copy_unit(unit, unit.copies() as f64);
         }
         let finish = |(label, group): (&L, Columns)| {
-            (label.clone(), self.derived(Columns { horizon: group.last_watched(), ..group }))
+            (label.clone(), self.derived(Columns { horizon: group.last_observed(), ..group }))
         };
         Ok(groups.into_iter().map(finish).collect())
     }

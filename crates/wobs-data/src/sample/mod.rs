@@ -61,7 +61,7 @@ impl Columns {
         self.event_ends.push(self.events.len() as u32);
     }
 
-    pub(crate) fn last_watched(&self) -> f64 {
+    pub(crate) fn last_observed(&self) -> f64 {
         self.windows.iter().map(|window| window.end).fold(self.origin, f64::max)
     }
 }

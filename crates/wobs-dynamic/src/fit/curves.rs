@@ -243,7 +243,7 @@ impl Steps {
             .iter()
             .find(|stretch| origin.is_forecast && is_after(stretch.end, origin.age));
         let known_until: f64 =
-            blind.map_or(stratum.last_watched, |stretch| stretch.start).max(origin.age);
+            blind.map_or(stratum.last_observed, |stretch| stretch.start).max(origin.age);
         // A new unit can have an event at age 0, where edges are closed.
         let is_ahead = |&index: &usize| origin.age == 0.0 || is_after(self.ages[index], origin.age);
         let ahead = stratum.steps.clone().filter(is_ahead);

@@ -24,11 +24,11 @@ impl<R: Real> Behind<R> {
 
     /// Walks over a piece of the given length, of which `counted` lies before the asked age.
     #[inline(always)]
-    fn pass(&mut self, was_watched: R::Mask, is_watched: R::Mask, length: f64, counted: f64) {
-        let leaves = was_watched & !is_watched;
+    fn pass(&mut self, was_observed: R::Mask, is_observed: R::Mask, length: f64, counted: f64) {
+        let leaves = was_observed & !is_observed;
         self.other = R::pick(leaves, self.own, self.other);
-        self.own = (self.own + length).only(is_watched);
-        self.gap = R::pick(is_watched, self.gap, self.gap.only(!leaves) + counted);
+        self.own = (self.own + length).only(is_observed);
+        self.gap = R::pick(is_observed, self.gap, self.gap.only(!leaves) + counted);
     }
 
     /// The gap's share of each increment in a stretch of the given length. It is infinite if nothing
@@ -54,8 +54,8 @@ pub(super) fn factors<R: Real>(sample: &Sample, turns: &Turns<R>, age: f64) -> V
             for index in (1..list.len()).rev() {
                 let (from, to): (&Turn<R>, &Turn<R>) = (&list[index - 1], &list[index]);
                 walk.pass(
-                    to.is_watched,
-                    from.is_watched,
+                    to.is_observed,
+                    from.is_observed,
                     to.age - from.age,
                     counted(from.age, to.age),
                 );
@@ -64,22 +64,22 @@ pub(super) fn factors<R: Real>(sample: &Sample, turns: &Turns<R>, age: f64) -> V
                 }
             }
             let mut walk = Behind::<R>::start(counted(sample.origin(), first.age));
-            let mut was_watched = last.is_watched;
+            let mut was_observed = last.is_observed;
             for index in 1..list.len() {
                 let (from, to): (&Turn<R>, &Turn<R>) = (&list[index - 1], &list[index]);
                 let before: R = walk.own;
                 walk.pass(
-                    was_watched,
-                    from.is_watched,
+                    was_observed,
+                    from.is_observed,
                     to.age - from.age,
                     counted(from.age, to.age),
                 );
-                was_watched = from.is_watched;
+                was_observed = from.is_observed;
                 if from.slot < to.slot
                     && let Some(ahead) = ahead.pop()
                 {
                     let length: R = before + ahead.own;
-                    let added: R = (walk.share(length) + ahead.share(length)).only(was_watched);
+                    let added: R = (walk.share(length) + ahead.share(length)).only(was_observed);
                     for factor in &mut factors[from.slot..to.slot] {
                         *factor += added;
                     }

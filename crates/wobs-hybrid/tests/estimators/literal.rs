@@ -120,9 +120,9 @@ impl Table {
             floor = floor.min(robust / (1.0 - ninth - 1.6448536269514722 * ninth.sqrt()).powi(3));
         }
         let variance = robust.max(floor);
-        let doubt =
+        let inverse_df =
             (floor - poisson).max(0.0) / (count - 1.0).max(1.0) + (variance - floor) / freedom;
-        (variance, (variance / doubt).max(3.0))
+        (variance, (variance / inverse_df).max(3.0))
     }
 
     pub fn variance(&self, factors: &[f64], kind: Variance) -> f64 {

@@ -191,7 +191,6 @@ impl Checks {
 
     /// Lets the size of `whole` decide whether to resample, for tests on the groups that it is split
     /// into.
-    #[doc(hidden)]
     pub fn sized_for(self, whole: &Sample) -> Checks {
         self.resamples(self.resamples_for(whole))
     }

@@ -8,6 +8,7 @@
 
 mod basis;
 mod family;
+mod filling;
 mod fit;
 mod lanes;
 mod series;
@@ -16,6 +17,7 @@ mod uncertainty;
 
 pub use basis::{Basis, MAX_BREAKS, Shape};
 pub use family::Family;
+pub use filling::{Filling, plain_model};
 pub use fit::{Fit, Rate, Smooth};
 pub use lanes::{Block, Lanes};
 pub(crate) use solve::{Exposure, Nodes, solve};

@@ -1,13 +1,13 @@
 //! Events or cost to come, with prediction limits.
 
-mod law;
+mod distribution;
 
 use std::fmt;
 
 use serde::Serialize;
 use wobs_data::{Cancellation, Cancelled, Sample, Unit, Window};
 
-use self::law::Moments;
+use self::distribution::Moments;
 use crate::engine::Fit;
 use crate::error::NhppError;
 use crate::fitted::NhppFit;
@@ -251,10 +251,10 @@ impl Forecast<'_> {
             outlook.unknown + self.fit.model_variance(&outlook.gradient, outlook.in_frailty).abs();
         // A compound sum, whose mean cost is itself estimated.
         let cost = self.fit.fit.cost.map(|mean| {
-            let doubt: f64 = self.fit.fit.variances[self.fit.rate_width()];
-            let scatter: f64 = doubt * self.events as f64;
+            let mean_variance: f64 = self.fit.fit.variances[self.fit.rate_width()];
+            let scatter: f64 = mean_variance * self.events as f64;
             let counted: f64 = mean * mean * (events + excess);
-            (events * mean, counted + events * scatter + (events * events + excess) * doubt)
+            (events * mean, counted + events * scatter + (events * events + excess) * mean_variance)
         });
         Moments { events, excess, cost, has_credits: self.has_credits }
     }

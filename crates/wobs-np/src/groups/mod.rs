@@ -12,7 +12,9 @@ use wobs_math::Stream;
 
 use self::score::{Member, Pool, Scores};
 use crate::error::GroupError;
-use crate::permutation::{Form, MANY_UNITS, Reference, USUAL_PERMUTATIONS};
+use crate::permutation::{
+    Form, MANY_UNITS, Reference, USUAL_PERMUTATIONS, choose_reference, p_value,
+};
 
 /// Each group takes a pass over the sample, and a score for every unit.
 pub(crate) const MAX_GROUPS: usize = 100;
@@ -115,7 +117,7 @@ impl GroupTest {
         }
 
         let has_many_units: bool = scores.fewest_units(&pool, &members, &groups) >= MANY_UNITS;
-        let reference = Reference::choose(has_many_units, self.permutations, pool.steps(&members));
+        let reference = choose_reference(has_many_units, self.permutations, pool.steps(&members));
         let shuffler = || {
             // The units that share a row are dealt to the groups one by one.
             let singles = members.iter().zip(&groups).flat_map(|(member, &group)| {
@@ -132,7 +134,7 @@ impl GroupTest {
         Ok(GroupVerdict {
             statistic: observed.value,
             df: observed.rank,
-            p_value: reference.p_value(observed, self.seed, sample.cancellation(), shuffler)?,
+            p_value: p_value(reference, observed, self.seed, sample.cancellation(), shuffler)?,
             p_value_chi2: observed.p_value(),
             reference,
             groups: tested.iter().map(ToString::to_string).collect(),

@@ -10,7 +10,7 @@ use wobs_data::engine::{Parts, Support, estimates, is_after};
 use wobs_data::{Estimate, FitError, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_math::{Real, running_sums};
 
-use self::sweep::{Lives, Process, watched_death};
+use self::sweep::{Lives, Process, observed_death};
 use crate::engine::Terms;
 use crate::error::NonparametricError;
 use crate::estimator::unwatched;
@@ -172,7 +172,7 @@ impl FittedMcf for Fitted {
         let origin: f64 = self.sample.origin();
         let mut unseen = self.sample.units().filter(|unit| {
             let is_counted = |age: f64| origin == 0.0 || is_after(age, origin);
-            unit.death().is_some_and(is_counted) && watched_death(unit).is_none()
+            unit.death().is_some_and(is_counted) && observed_death(unit).is_none()
         });
         if let Some(first) = unseen.next() {
             let count: u64 =

@@ -22,7 +22,7 @@ pub(super) struct Lives {
 }
 
 /// The age at which the unit died, if it was being watched then.
-pub(super) fn watched_death(unit: &Unit<'_>) -> Option<f64> {
+pub(super) fn observed_death(unit: &Unit<'_>) -> Option<f64> {
     let (death, last) = (unit.death()?, unit.windows().last()?);
     (!is_after(death, last.end)).then_some(last.end)
 }
@@ -30,13 +30,13 @@ pub(super) fn watched_death(unit: &Unit<'_>) -> Option<f64> {
 impl Lives {
     pub(super) fn new(sample: &Sample) -> Lives {
         let rows = sample.units().map(|unit| {
-            let death: Option<Event> = watched_death(&unit).map(|age| Event::at(age).costing(0.0));
+            let death: Option<Event> = observed_death(&unit).map(|age| Event::at(age).costing(0.0));
             (unit, unit.copies() as f64, unit.events().iter().copied().chain(death))
         });
         let joint: Sample = sample.excerpt(rows);
         let timeline: &Timeline = joint.timeline();
         let slot = |(row, unit): (usize, Unit<'_>)| {
-            watched_death(&unit)?;
+            observed_death(&unit)?;
             timeline.entries[timeline.units.entries(row)].last().map(|entry| entry.slot)
         };
         let death_slots: Vec<Option<u32>> = sample.units().enumerate().map(slot).collect();

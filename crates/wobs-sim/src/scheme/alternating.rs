@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rand::RngExt;
 use wobs_data::Window;
 
-use super::edge_law::{EdgeLaw, Uniform};
+use super::edge_distribution::{EdgeDistribution, Uniform};
 use super::{MAX_WINDOWS_A_UNIT, Scheme};
 use crate::error::{SimError, positive, require};
 use crate::random::Random;
@@ -128,7 +128,7 @@ impl Alternating {
 
     /// The expected count of a unit that has `gaps`, 0 or 1, before its first window.
     fn count_after(&self, mut gaps: u32, mean_count: &dyn Fn(f64) -> f64) -> f64 {
-        let mut opens = EdgeLaw::at(0.0);
+        let mut opens = EdgeDistribution::at(0.0);
         if gaps > 0 {
             opens = opens.plus(self.gap);
         }
@@ -142,7 +142,7 @@ impl Alternating {
                 let closes: f64 = opens.mean + self.window.at(0.5);
                 let [from, to] = [opens.mean, closes].map(|age| mean_count(age.min(self.end.high)));
                 count += to - from;
-                opens = EdgeLaw::at(closes + gap.at(0.5));
+                opens = EdgeDistribution::at(closes + gap.at(0.5));
             }
             gaps += 1;
         }
@@ -150,7 +150,7 @@ impl Alternating {
     }
 
     /// Integrates the rate against the chance of being inside the window that `opens`.
-    fn count_in_window(&self, opens: &EdgeLaw, mean_count: &dyn Fn(f64) -> f64) -> f64 {
+    fn count_in_window(&self, opens: &EdgeDistribution, mean_count: &dyn Fn(f64) -> f64) -> f64 {
         let high: f64 = (opens.span.high + self.window.high).min(self.end.high);
         let age = |slices: f64| Uniform { high, ..opens.span }.at(slices / SLICES as f64);
         let mut before: f64 = mean_count(age(0.0));

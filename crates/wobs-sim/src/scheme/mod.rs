@@ -1,7 +1,7 @@
 //! Schemes that say when each unit is watched.
 
 mod alternating;
-mod edge_law;
+mod edge_distribution;
 mod plans;
 mod simple;
 

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use wobs_data::Window;
 
-use super::edge_law::Uniform;
+use super::edge_distribution::Uniform;
 use super::{MAX_WINDOWS_A_UNIT, Scheme, count_inside};
 use crate::error::{SimError, positive, require};
 use crate::random::Random;

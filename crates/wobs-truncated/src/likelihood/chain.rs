@@ -1,6 +1,6 @@
 //! The tridiagonal part of the information.
 
-use crate::law::{add_up, add_up_from_end};
+use crate::distribution::{add_up, add_up_from_end};
 
 /// The factors of the quadratic form Σ (x[k] − x[k−1])² / v[k] − Σ h[k] x[k]², in which x is a
 /// change in the cumulative values.

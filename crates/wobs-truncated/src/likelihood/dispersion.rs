@@ -10,7 +10,7 @@ use wobs_math::distributions::normal_tail;
 use super::LikelihoodFit;
 use super::survey::SurveyError;
 use crate::claims::Claims;
-use crate::law::{add_up, add_up_from_end, gather};
+use crate::distribution::{add_up, add_up_from_end, gather};
 
 /// If the estimated steps absorb all but this share of the score's variance, the rest is rounding.
 const LEAST_SHARE: f64 = 1e-9;

@@ -4,7 +4,7 @@ use wobs_data::{Cancellation, Cancelled};
 use wobs_math::linalg::Ldl;
 
 use super::chain::Chain;
-use crate::law::{Placed, add_up, add_up_from_end, gather, scatter};
+use crate::distribution::{Placed, add_up, add_up_from_end, gather, scatter};
 
 /// T + U Uᵀ, inverted by Woodbury's identity one column at a time, so that no table of positions by
 /// strata is ever held.

@@ -14,9 +14,9 @@ use self::information::Information;
 use self::problem::{Problem, given_no_claim};
 use self::survey::SurveyError;
 use crate::claims::{Claimant, Claims};
+use crate::distribution::{add_up, gather};
 use crate::ends::Stratum;
 use crate::error::TruncatedError;
-use crate::law::{add_up, gather};
 use crate::population::Unseen;
 use crate::steps::Steps;
 
@@ -73,7 +73,7 @@ impl LikelihoodFit {
         add_up(&mut by_end);
         let displaced: Option<(&Unseen, Vec<f64>)> = self.unseen.as_ref().map(|unseen| {
             let of_stratum = |stratum: &Stratum| {
-                let ends = unseen.ends.law_of(stratum).placed(claims.ages());
+                let ends = unseen.ends.distribution_of(stratum).placed(claims.ages());
                 gather(&given_no_claim(&ends, mcf).0, &by_end)
             };
             (unseen, unseen.ends.strata.iter().map(of_stratum).collect())

@@ -7,8 +7,8 @@ use wobs_data::Cancellation;
 
 use super::information::Information;
 use crate::claims::Claims;
+use crate::distribution::{Placed, add_up_from_end, scatter};
 use crate::error::TruncatedError;
-use crate::law::{Placed, add_up_from_end, scatter};
 use crate::population::Unseen;
 
 /// Once Newton's step is this small in every log λ, the one after it would be below rounding.
@@ -36,10 +36,11 @@ pub(super) struct Group {
 pub(super) fn given_no_claim(ends: &[(usize, f64)], mcf: &[f64]) -> (Placed, f64) {
     // Taking out the first end's value keeps the sum from underflowing.
     let least: f64 = mcf[ends[0].0];
-    let mut law: Placed = ends.iter().map(|&(at, g)| (at, g * (least - mcf[at]).exp())).collect();
-    let total: f64 = law.iter().map(|end| end.1).sum();
-    law.iter_mut().for_each(|end| end.1 /= total);
-    (law, total.ln() - least)
+    let mut distribution: Placed =
+        ends.iter().map(|&(at, g)| (at, g * (least - mcf[at]).exp())).collect();
+    let total: f64 = distribution.iter().map(|end| end.1).sum();
+    distribution.iter_mut().for_each(|end| end.1 /= total);
+    (distribution, total.ln() - least)
 }
 
 /// All vectors are by position.
@@ -91,7 +92,7 @@ impl Problem {
         let mut groups: Vec<Group> = Vec::new();
         for (stratum, &count) in unseen.counts.iter().enumerate().filter(|(_, n)| **n > 0.0) {
             let ends: Placed =
-                unseen.ends.law_of(&unseen.ends.strata[stratum]).placed(claims.ages());
+                unseen.ends.distribution_of(&unseen.ends.strata[stratum]).placed(claims.ages());
             match ends.len() == 1 && unseen.ends.sample().is_none() {
                 true => scatter(&ends, count, &mut ending),
                 false => groups.push(Group { stratum, count, ends }),
@@ -107,7 +108,7 @@ impl Problem {
     fn evaluate(&self, point: &mut Point) {
         let Point { steps, mcf, watched, lost, columns, penalty } = point;
         mcf.clone_from(steps);
-        crate::law::add_up(mcf);
+        crate::distribution::add_up(mcf);
         watched.clone_from(&self.ending);
         lost.clear();
         lost.resize(steps.len(), 0.0);
@@ -126,13 +127,13 @@ impl Problem {
             // Equations 10 and 11.
             Some(groups) => {
                 for group in groups {
-                    let (mut law, log_chance) = given_no_claim(&group.ends, mcf);
+                    let (mut distribution, log_chance) = given_no_claim(&group.ends, mcf);
                     *penalty -= group.count * log_chance;
-                    scatter(&law, group.count, watched);
-                    scatter(&law, group.count, lost);
+                    scatter(&distribution, group.count, watched);
+                    scatter(&distribution, group.count, lost);
                     let root: f64 = group.count.sqrt();
-                    law.iter_mut().for_each(|end| end.1 *= root);
-                    columns.push(law);
+                    distribution.iter_mut().for_each(|end| end.1 *= root);
+                    columns.push(distribution);
                 }
             }
         }

@@ -9,8 +9,8 @@ use wobs_data::{Cancellation, Cancelled};
 
 use super::information::Information;
 use super::problem::{Group, given_no_claim};
+use crate::distribution::{Placed, gather, scatter};
 use crate::ends::Ends;
-use crate::law::{Placed, gather, scatter};
 use crate::moment::not_negative;
 
 pub(super) struct SurveyError {
@@ -28,8 +28,8 @@ pub(super) struct SurveyError {
 impl SurveyError {
     /// `None` unless the ends are a sample.
     pub(super) fn new(ends: &Ends, groups: &[Group], ages: &[f64], mcf: &[f64]) -> Option<Self> {
-        let (law, size) = ends.sample()?;
-        let limits: Placed = law.placed(ages);
+        let (distribution, size) = ends.sample()?;
+        let limits: Placed = distribution.placed(ages);
         let mut before: Vec<f64> = vec![0.0; mcf.len()];
         let mut at: Vec<f64> = vec![0.0; limits.len()];
         let mut totals: Vec<Vec<f64>> = vec![Vec::with_capacity(groups.len()); limits.len()];

@@ -121,7 +121,8 @@ impl ParametricFit {
         let leverage: Vec<f64> = times(&self.inverse_information, &at.gradient);
         let displaced: Option<(&Unseen, Vec<f64>)> = self.unseen.as_ref().map(|unseen| {
             let of_stratum = |stratum: &Stratum| {
-                let given = GivenNoClaim::new(form, coefficients, &unseen.ends.law_of(stratum));
+                let given =
+                    GivenNoClaim::new(form, coefficients, &unseen.ends.distribution_of(stratum));
                 dot(&leverage, &given.mean.gradient)
             };
             (unseen, unseen.ends.strata.iter().map(of_stratum).collect())
@@ -156,7 +157,8 @@ fn survey_scores(form: &Form, coefficients: &[f64], unseen: &Unseen) -> Vec<(f64
         survey.atoms().iter().map(|limit| (limit.1 / size, vec![0.0; form.size])).collect();
     let mut at: Expansion = Expansion::zero(form.size);
     for (stratum, &units) in ends.strata.iter().zip(&unseen.counts) {
-        let given: GivenNoClaim = GivenNoClaim::new(form, coefficients, &ends.law_of(stratum));
+        let given: GivenNoClaim =
+            GivenNoClaim::new(form, coefficients, &ends.distribution_of(stratum));
         let mut add_end = |sum: &mut [f64], end: f64, share: f64| {
             form.mcf(coefficients, end, &mut at);
             let weight: f64 = units * share * (-at.value - given.log_chance).exp();

@@ -6,8 +6,8 @@ use wobs_math::newton::{Axis, Evaluation, Maximum, NOISE, Search, maximise};
 
 use super::form::{Expansion, Form};
 use crate::claims::Claims;
+use crate::distribution::{EndDistribution, merge_ties};
 use crate::error::TruncatedError;
-use crate::law::{Law, merge_ties};
 use crate::likelihood::SUM_ROUNDING;
 use crate::population::Unseen;
 
@@ -24,7 +24,7 @@ pub(super) struct Objective<'a> {
     /// The claimants' distinct ends, with their numbers.
     ends: Vec<(f64, f64)>,
     /// For each stratum, the number and the ends of its unseen units; `None` under likelihood (1).
-    unseen: Option<Vec<(f64, Law)>>,
+    unseen: Option<Vec<(f64, EndDistribution)>>,
 }
 
 /// The MCF at the end of a unit without a claim.
@@ -47,7 +47,7 @@ pub(super) fn add_square(matrix: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 impl GivenNoClaim {
-    pub(super) fn new(form: &Form, coefficients: &[f64], ends: &Law) -> GivenNoClaim {
+    pub(super) fn new(form: &Form, coefficients: &[f64], ends: &EndDistribution) -> GivenNoClaim {
         let (mut at, mut mean) = (Expansion::zero(form.size), Expansion::zero(form.size));
         let mut covariance: Vec<f64> = mean.hessian.clone();
         // Taking out the first end's value keeps the sum from underflowing.
@@ -79,8 +79,12 @@ impl<'a> Objective<'a> {
         let mut ends: Vec<(f64, f64)> =
             closings.map(|edge| (edge.age, claims.sample().weights()[edge.unit()])).collect();
         merge_ties(&mut ends);
-        let unseen: Option<Vec<(f64, Law)>> = unseen.map(|unseen| {
-            let laws = unseen.ends.strata.iter().map(|each| unseen.ends.law_of(each).into_owned());
+        let unseen: Option<Vec<(f64, EndDistribution)>> = unseen.map(|unseen| {
+            let laws = unseen
+                .ends
+                .strata
+                .iter()
+                .map(|each| unseen.ends.distribution_of(each).into_owned());
             unseen.counts.iter().copied().zip(laws).collect()
         });
         let cancellation: Cancellation = claims.sample().cancellation().clone();
@@ -134,7 +138,11 @@ impl<'a> Objective<'a> {
     /// Climbs from a constant rate.
     pub(super) fn maximise(&self) -> Result<Maximum, TruncatedError> {
         let total = |ends: &[(f64, f64)]| ends.iter().map(|(end, units)| end * units).sum::<f64>();
-        let unseen = self.unseen.iter().flatten().map(|(units, law)| units * total(law.atoms()));
+        let unseen = self
+            .unseen
+            .iter()
+            .flatten()
+            .map(|(units, distribution)| units * total(distribution.atoms()));
         let exposure: f64 = total(&self.ends) + unseen.sum::<f64>();
         let start: Vec<f64> = self.form.constant(self.claims / exposure);
         let axes: Vec<Axis> = start.iter().map(|&start| Axis::free(start, 1.0)).collect();

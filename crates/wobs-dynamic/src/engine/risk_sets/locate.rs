@@ -80,8 +80,8 @@ impl RiskSets {
                 self.ages.push(age_of(end));
             }
         }
-        let last_watched: f64 = ends.last().map_or(0.0, age_of);
-        let (mut exit, mut watched_from) = (self.ages.len(), last_watched);
+        let last_observed: f64 = ends.last().map_or(0.0, age_of);
+        let (mut exit, mut watched_from) = (self.ages.len(), last_observed);
         let mut unwatched: Vec<Window> = Vec::new();
         for (end, &(_, from)) in ends.iter().zip(&facts).rev() {
             while exit > first && is_later(self.ages[exit - 1], age_of(end), slack) {
@@ -98,7 +98,7 @@ impl RiskSets {
         }
         unwatched.reverse();
         let (earlier, steps) = (ends[0].stratum, first..self.ages.len());
-        self.strata.push(Stratum { earlier, steps, last_watched, unwatched });
+        self.strata.push(Stratum { earlier, steps, last_observed, unwatched });
     }
 
     /// The first slot at which a spell that starts at `from` is at risk.

@@ -19,7 +19,7 @@ pub struct Stratum {
     pub earlier: u32,
     /// Its positions in [`RiskSets::ages`].
     pub steps: std::ops::Range<usize>,
-    pub last_watched: f64,
+    pub last_observed: f64,
     pub unwatched: Vec<Window>,
 }
 

@@ -52,7 +52,7 @@ impl Uniform {
 }
 
 /// A distribution function, linear between the points of a grid that follows its mass.
-pub(super) struct EdgeLaw {
+pub(super) struct EdgeDistribution {
     /// The range of the grid.
     pub(super) span: Uniform,
     pub(super) mean: f64,
@@ -61,9 +61,14 @@ pub(super) struct EdgeLaw {
     points: Vec<(f64, f64)>,
 }
 
-impl EdgeLaw {
-    pub(super) fn at(age: f64) -> EdgeLaw {
-        EdgeLaw { span: Uniform { low: age, high: age }, mean: age, deviation: 0.0, points: vec![] }
+impl EdgeDistribution {
+    pub(super) fn at(age: f64) -> EdgeDistribution {
+        EdgeDistribution {
+            span: Uniform { low: age, high: age },
+            mean: age,
+            deviation: 0.0,
+            points: vec![],
+        }
     }
 
     fn step(&self) -> f64 {
@@ -101,14 +106,14 @@ impl EdgeLaw {
     }
 
     /// The law of the edge plus `length`.
-    pub(super) fn plus(&self, length: Uniform) -> EdgeLaw {
+    pub(super) fn plus(&self, length: Uniform) -> EdgeDistribution {
         let mean: f64 = self.mean + length.at(0.5);
         let deviation: f64 = self.deviation.hypot((length.high - length.low) / 12_f64.sqrt());
         let span = Uniform {
             low: (self.span.low + length.low).max(mean - REACH * deviation),
             high: (self.span.high + length.high).min(mean + REACH * deviation),
         };
-        let mut sum = EdgeLaw { span, mean, deviation, points: Vec::new() };
+        let mut sum = EdgeDistribution { span, mean, deviation, points: Vec::new() };
         let step: f64 = sum.step();
         if step > 0.0 {
             let (mut last, mut integral): (f64, f64) = (0.0, 0.0);

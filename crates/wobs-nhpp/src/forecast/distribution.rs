@@ -1,4 +1,4 @@
-//! The predictive law of a count or a cost, from its moments.
+//! The predictive distribution of a count or a cost, from its moments.
 
 use wobs_math::distributions::{chi_squared_tail, ln_gamma, normal_critical};
 use wobs_math::root_between;
@@ -21,7 +21,7 @@ const ABOVE: f64 = 1000.0;
 pub(super) struct Moments {
     /// The mean of the count.
     pub(super) events: f64,
-    /// What doubt about that mean adds to the count's variance.
+    /// What uncertainty about that mean adds to the count's variance.
     pub(super) excess: f64,
     /// The mean and the variance of the cost, if there are costs.
     pub(super) cost: Option<(f64, f64)>,

@@ -1,4 +1,4 @@
-//! Discrete laws of observation ends.
+//! Discrete distributions of observation ends.
 
 use rand_distr::{Binomial, Distribution};
 use wobs_data::engine::is_after;
@@ -8,7 +8,7 @@ use crate::error::TruncatedError;
 
 /// Distinct ages in order, each with a positive probability. Never empty.
 #[derive(Clone, Debug)]
-pub(crate) struct Law(Vec<(f64, f64)>);
+pub(crate) struct EndDistribution(Vec<(f64, f64)>);
 
 /// A law over positions: the numbers of distinct claim ages that an end comes at or after.
 pub(crate) type Placed = Vec<(usize, f64)>;
@@ -42,19 +42,19 @@ pub(crate) fn merge_ties<K: PartialEq>(entries: &mut Vec<(K, f64)>) {
     });
 }
 
-impl Law {
+impl EndDistribution {
     /// From ages and weights in any order, of which one at least is positive.
-    pub(crate) fn new(mut atoms: Vec<(f64, f64)>) -> Law {
+    pub(crate) fn new(mut atoms: Vec<(f64, f64)>) -> EndDistribution {
         atoms.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         merge_ties(&mut atoms);
         let total: f64 = atoms.iter().map(|atom| atom.1).sum();
         atoms.iter_mut().for_each(|atom| atom.1 /= total);
         atoms.retain(|atom| atom.1 > 0.0);
-        Law(atoms)
+        EndDistribution(atoms)
     }
 
-    pub(crate) fn certain(age: f64) -> Law {
-        Law(vec![(age, 1.0)])
+    pub(crate) fn certain(age: f64) -> EndDistribution {
+        EndDistribution(vec![(age, 1.0)])
     }
 
     pub(crate) fn atoms(&self) -> &[(f64, f64)] {
@@ -65,12 +65,12 @@ impl Law {
         self.0.last().map_or(0.0, |atom| atom.0)
     }
 
-    pub(crate) fn capped(&self, limit: f64) -> Law {
-        Law::new(self.0.iter().map(|&(age, share)| (age.min(limit), share)).collect())
+    pub(crate) fn capped(&self, limit: f64) -> EndDistribution {
+        EndDistribution::new(self.0.iter().map(|&(age, share)| (age.min(limit), share)).collect())
     }
 
     /// The law of the earlier of two independent ends.
-    pub(crate) fn earlier(&self, other: &Law) -> Law {
+    pub(crate) fn earlier(&self, other: &EndDistribution) -> EndDistribution {
         let mut atoms: Vec<(f64, f64)> = Vec::with_capacity(self.0.len() + other.0.len());
         // A tie is credited to `self` alone.
         for (first, second, wins_ties) in [(self, other, true), (other, self, false)] {
@@ -83,7 +83,7 @@ impl Law {
                 atoms.push((age, share * later));
             }
         }
-        Law::new(atoms)
+        EndDistribution::new(atoms)
     }
 
     /// The law of the end's position among `ages`, which are in order.
@@ -105,10 +105,12 @@ impl Law {
     }
 
     /// The empirical law of `size` draws.
-    pub(crate) fn redrawn(&self, size: u64, stream: &mut Stream) -> Law {
+    pub(crate) fn redrawn(&self, size: u64, stream: &mut Stream) -> EndDistribution {
         let shares: Vec<f64> = self.0.iter().map(|atom| atom.1).collect();
         let counts: Vec<f64> = multinomial(size, &shares, stream);
-        Law::new(self.0.iter().zip(counts).map(|(atom, count)| (atom.0, count)).collect())
+        EndDistribution::new(
+            self.0.iter().zip(counts).map(|(atom, count)| (atom.0, count)).collect(),
+        )
     }
 }
 
@@ -117,7 +119,8 @@ pub(crate) fn multinomial(mut size: u64, weights: &[f64], stream: &mut Stream) -
     let mut left: Vec<f64> = weights.to_vec();
     add_up_from_end(&mut left);
     let draw = |(weight, left): (&f64, f64)| {
-        let count: u64 = Binomial::new(size, weight / left).map_or(0, |law| law.sample(stream));
+        let count: u64 = Binomial::new(size, weight / left)
+            .map_or(0, |distribution| distribution.sample(stream));
         size -= count;
         count as f64
     };
