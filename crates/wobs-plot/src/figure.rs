@@ -2,6 +2,7 @@
 
 use crate::draw::{self, Medium};
 use crate::panel::Panel;
+#[cfg(feature = "png")]
 use crate::png::{self, PlotError, Png};
 
 /// A title, notes, one legend and a grid of panels. Text is wrapped or shortened to fit, and a curve
@@ -58,6 +59,7 @@ impl Figure {
     ///
     /// # Errors
     /// If it has so many rows or panels that the image would be too large.
+    #[cfg(feature = "png")]
     pub fn png(&self) -> Result<Png, PlotError> {
         png::render(&self.svg())
     }

@@ -1,7 +1,8 @@
 //! Figures of recurrence data as SVG or PNG, and a page that holds them in one HTML file.
 //!
 //! A [`Figure`] is a grid of [`Panel`]s, each with [`Series`] of points. [`event_plot`] makes one
-//! from a sample. Nothing here estimates, reads a file or needs a font to be installed.
+//! from a sample. Nothing here estimates, reads a file or needs a font to be installed. PNG takes the
+//! feature `png`, which is on by default.
 //!
 //! # Draw a fleet's curve, and put it in a page for a colleague
 //!
@@ -35,9 +36,12 @@ mod axis;
 mod draw;
 mod events;
 mod figure;
+#[cfg(feature = "png")]
 mod fonts;
+mod metrics;
 mod page;
 mod panel;
+#[cfg(feature = "png")]
 mod png;
 mod series;
 mod text;
@@ -49,6 +53,7 @@ pub use events::event_plot;
 pub use figure::Figure;
 pub use page::{Align, Page};
 pub use panel::Panel;
+#[cfg(feature = "png")]
 pub use png::{PlotError, Png};
 pub use series::{Series, Shape};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.

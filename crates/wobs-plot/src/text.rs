@@ -1,6 +1,6 @@
 //! Making users' text fit, and keeping it from becoming markup.
 
-use crate::fonts::advance;
+use crate::metrics::advance;
 use crate::words::harmless;
 
 /// The text as the content of an element or a quoted attribute, in XML and in HTML.

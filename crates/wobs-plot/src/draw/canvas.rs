@@ -1,7 +1,7 @@
 //! The SVG elements that figures are made of.
 
 use super::Medium;
-use crate::fonts::FAMILIES;
+use crate::metrics::FAMILIES;
 use crate::text::escaped;
 
 pub(super) const INK: &str = "#1a1a1a";
