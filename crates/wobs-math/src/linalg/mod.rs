@@ -6,12 +6,14 @@
 mod cholesky;
 mod ldl;
 mod products;
+#[cfg(not(target_os = "unknown"))]
 mod qr;
 
 pub use cholesky::{Cholesky, Dependence, factor_semidefinite, generalised_form};
 pub use ldl::Ldl;
 pub use products::{sandwich, transformed};
-pub use qr::{least_squares, partners};
+#[cfg(not(target_os = "unknown"))]
+pub use qr::least_squares;
 
 /// A column depends on the earlier ones if they leave less than this share of its diagonal entry.
 /// Sums over millions of rows carry errors near 1e-13, and the solution keeps about four digits.
@@ -55,6 +57,29 @@ pub fn times(matrix: &[f64], x: &[f64]) -> Vec<f64> {
 /// x′ · `matrix` · x, for a matrix with as many rows as `x`.
 pub fn quadratic_form(matrix: &[f64], x: &[f64]) -> f64 {
     matrix.chunks(x.len().max(1)).zip(x).map(|(row, entry)| entry * dot(row, x)).sum()
+}
+
+/// The earlier columns of a cross-product matrix of which the singular one is a combination.
+pub fn partners(matrix: &[f64], singular: Singular) -> Vec<usize> {
+    /// On the scale of correlations, a smaller coefficient is rounding error.
+    const NEGLIGIBLE: f64 = 1e-4;
+    let size: usize = matrix.len().isqrt();
+    let count: usize = singular.column;
+    if count == 0 || count >= size {
+        return Vec::new();
+    }
+    let spread = |k: usize| matrix[k * size + k].sqrt();
+    let correlations = |column: usize| -> Vec<f64> {
+        let entry = |k: usize| matrix[k.max(column) * size + k.min(column)];
+        (0..count).map(|k| entry(k) / (spread(k) * spread(column))).collect()
+    };
+    let earlier: Vec<Vec<f64>> = (0..count).map(correlations).collect();
+    #[cfg(not(target_os = "unknown"))]
+    let weights: Vec<f64> = least_squares(&earlier, &correlations(count)).unwrap_or_default();
+    // The earlier columns are positive definite, so Cholesky's factor can stand in for QR.
+    #[cfg(target_os = "unknown")]
+    let weights: Vec<f64> = solve(&earlier.concat(), &correlations(count)).unwrap_or_default();
+    (0..weights.len()).filter(|&k| weights[k].abs() > NEGLIGIBLE).collect()
 }
 
 #[cfg(test)]

@@ -1,28 +1,9 @@
-//! Least squares and aliased columns, by ndarray-linalg's QR decomposition.
+//! Least squares, by ndarray-linalg's QR decomposition.
 
 use ndarray::{Array1, ArrayView1};
 use ndarray_linalg::krylov::{AppendResult, MGS, Orthogonalizer};
 
 use super::{RANK_TOLERANCE, Singular, dot};
-
-/// The earlier columns of a cross-product matrix of which the singular one is a combination.
-pub fn partners(matrix: &[f64], singular: Singular) -> Vec<usize> {
-    /// On the scale of correlations, a smaller coefficient is rounding error.
-    const NEGLIGIBLE: f64 = 1e-4;
-    let size: usize = matrix.len().isqrt();
-    let count: usize = singular.column;
-    if count == 0 || count >= size {
-        return Vec::new();
-    }
-    let spread = |k: usize| matrix[k * size + k].sqrt();
-    let correlations = |column: usize| -> Vec<f64> {
-        let entry = |k: usize| matrix[k.max(column) * size + k.min(column)];
-        (0..count).map(|k| entry(k) / (spread(k) * spread(column))).collect()
-    };
-    let earlier: Vec<Vec<f64>> = (0..count).map(correlations).collect();
-    let weights: Vec<f64> = least_squares(&earlier, &correlations(count)).unwrap_or_default();
-    (0..weights.len()).filter(|&k| weights[k].abs() > NEGLIGIBLE).collect()
-}
 
 /// The combination of `columns` that comes closest to `target`, by QR.
 ///
