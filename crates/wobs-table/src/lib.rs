@@ -10,17 +10,20 @@ mod grid;
 mod labels;
 mod notes;
 mod options;
+mod panics;
 mod remedy;
 mod table;
 mod times;
 mod values;
 
 /// The version of Arrow whose batches [`Source::arrow_60`] takes. A later one will be added beside it.
+#[cfg(feature = "arrow")]
 pub use arrow_array as arrow_60;
 pub use error::Limit;
 pub use labels::Labels;
 pub use notes::{Decision, ReadNotice};
 pub use options::{DateOrder, Decimal, Source, TimeUnit, UnknownName};
+pub use panics::silence_caught_panics;
 pub use remedy::{Action, Remedy, Setting};
 pub use table::{Cell, Column, Table};
 
@@ -36,7 +39,8 @@ pub mod engine {
     pub use crate::remedy::shell_word;
     pub use crate::times::{Axis, TimeKind, Times, settle};
     pub use crate::values::{
-        DateText, MICROS_A_DAY, Numbers, is_missing, is_number, is_quantity, keyword, micros_in,
-        parse_number, push_number, tidy, words,
+        DateText, Epoch, MICROS_A_DAY, Numbers, civil_date, is_missing, is_number, is_quantity,
+        iso_text, keyword, micros_in, midnight, parse_month, parse_number, push_number, tidy,
+        words,
     };
 }

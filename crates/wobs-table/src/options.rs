@@ -4,17 +4,19 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+#[cfg(feature = "arrow")]
 use arrow_array::RecordBatch;
 
 /// Where data come from.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Source {
-    /// A file, or standard input if the path is `-`.
+    /// A file, a folder of Parquet files, or standard input if the path is `-`.
     Path(PathBuf),
     /// A file's contents.
     Bytes(Vec<u8>),
     /// What [`arrow_60`](Source::arrow_60) makes.
+    #[cfg(feature = "arrow")]
     #[doc(hidden)]
     #[non_exhaustive]
     Batches(Vec<RecordBatch>),
@@ -23,6 +25,7 @@ pub enum Source {
 impl Source {
     /// Batches of Arrow 60 with one schema. Those of any other version can be passed as the
     /// [`Bytes`](Source::Bytes) of an Arrow IPC file.
+    #[cfg(feature = "arrow")]
     pub fn arrow_60(batches: Vec<RecordBatch>) -> Source {
         Source::Batches(batches)
     }
@@ -32,7 +35,7 @@ impl Source {
         match self {
             Source::Path(path) if path.as_os_str() == "-" => "standard input".into(),
             Source::Path(path) => path.display().to_string(),
-            Source::Bytes(_) | Source::Batches(_) => "the data".into(),
+            _ => "the data".into(),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Parquet files, Arrow IPC files and streams, and batches in memory.
 
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
@@ -17,6 +16,7 @@ use super::{Body, Grid, Loaded, PREVIEW_ROWS, Raw, Want};
 use crate::coded::{Coded, NONE};
 use crate::dictionary::Dictionary;
 use crate::error::{Limit, MAX_BYTES, MAX_COLUMNS, MAX_ROWS, TableError, quote};
+use crate::panics::contained;
 use crate::values::{MICROS_A_DAY, push_number, tidy};
 
 const PARQUET: &str = "Parquet";
@@ -33,15 +33,6 @@ enum Store {
     /// Decoded a column at a time, as needed.
     Parquet(Bytes),
     Batches(Vec<RecordBatch>),
-}
-
-/// Runs another crate's decoder, which may panic on a damaged file.
-pub(super) fn contained<T>(
-    format: &str,
-    decode: impl FnOnce() -> Result<T, TableError>,
-) -> Result<T, TableError> {
-    catch_unwind(AssertUnwindSafe(decode))
-        .unwrap_or_else(|_| Err(TableError::damaged(format, "it is damaged")))
 }
 
 fn not_arrow(error: ArrowError) -> TableError {

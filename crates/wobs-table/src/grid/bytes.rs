@@ -10,9 +10,9 @@ use crate::error::{Limit, MAX_BYTES, MAX_LINE, MAX_ROWS, TableError};
 
 /// Bytes that are read between two checks of the limits.
 const STEP: u64 = 1 << 20;
-/// A gzip file that holds more than this is measured before it is kept, so that one past a limit is
+/// A compressed file that holds more than this is measured before it is kept, so that one past a limit is
 /// refused in little memory.
-const TRUSTED_SIZE: usize = 60 << 20;
+const TRUSTED_SIZE: u64 = 60 << 20;
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, TableError> {
     if path.as_os_str() == "-" {
@@ -46,34 +46,55 @@ fn keep(mut stream: impl Read) -> Result<Vec<u8>, TableError> {
 }
 
 pub(super) fn gunzip(stored: Vec<u8>) -> Result<Vec<u8>, TableError> {
-    let unpack = || {
-        let mut stream = MultiGzDecoder::new(stored.as_slice());
-        let (mut bytes, mut gauge): (Vec<u8>, Gauge) = Default::default();
-        while gauge.read_step(&mut stream, &mut bytes)? {
-            if gauge.size > TRUSTED_SIZE as u64 {
+    let stream = || MultiGzDecoder::new(stored.as_slice());
+    Inflated::measure(stream(), "gzip")?.keep(stream())
+}
+
+/// A compressed stream that is within the limits.
+pub(super) enum Inflated {
+    Kept(Vec<u8>),
+    /// The size of one that was too large to keep on trust.
+    Measured(u64),
+}
+
+impl Inflated {
+    pub(super) fn measure(mut stream: impl Read, format: &str) -> Result<Inflated, TableError> {
+        let damaged = |problem| match problem {
+            TableError::Io(error) if error.kind() != io::ErrorKind::OutOfMemory => {
+                TableError::damaged(format, error)
+            }
+            other => other,
+        };
+        let (mut bytes, mut gauge) = (Vec::new(), Gauge::default());
+        while gauge.read_step(&mut stream, &mut bytes).map_err(damaged)? {
+            if gauge.size > TRUSTED_SIZE {
                 bytes.clear();
             }
         }
-        if gauge.size > TRUSTED_SIZE as u64 {
-            drop(bytes);
-            bytes = with_room(gauge.size)?;
-            MultiGzDecoder::new(stored.as_slice()).read_to_end(&mut bytes)?;
+        Ok(if gauge.size > TRUSTED_SIZE {
+            Inflated::Measured(gauge.size)
+        } else {
+            Inflated::Kept(bytes)
+        })
+    }
+
+    /// Its bytes, which may have to be read from the same stream `again`.
+    pub(super) fn keep(self, mut again: impl Read) -> Result<Vec<u8>, TableError> {
+        match self {
+            Inflated::Kept(bytes) => Ok(bytes),
+            Inflated::Measured(size) => {
+                let mut bytes = with_room(size)?;
+                again.read_to_end(&mut bytes)?;
+                Ok(bytes)
+            }
         }
-        Ok(bytes)
-    };
-    unpack().map_err(|problem| match problem {
-        TableError::Io(error) if error.kind() != io::ErrorKind::OutOfMemory => {
-            TableError::damaged("gzip", error)
-        }
-        other => other,
-    })
+    }
 }
 
 /// Measures a stream against the limits.
 #[derive(Default)]
 struct Gauge {
     size: u64,
-    /// Parquet, Arrow, zip and gzip have no lines.
     is_binary: bool,
     line_feeds: usize,
     returns: usize,
@@ -93,8 +114,7 @@ impl Gauge {
         stream.take(STEP).read_to_end(bytes)?;
         let new: &[u8] = &bytes[from..];
         if self.size == 0 {
-            let marks: [&[u8]; 5] = [b"PAR1", b"ARROW1", &[0xff; 4], b"PK\x03\x04", b"\x1f\x8b"];
-            self.is_binary = marks.iter().any(|mark| new.starts_with(mark));
+            self.is_binary = super::open::BINARY.iter().any(|mark| new.starts_with(mark));
         }
         self.size += new.len() as u64;
         if self.size > MAX_BYTES {
@@ -119,23 +139,5 @@ impl Gauge {
             return Err(Limit::LineLength(lines as u32 + 1));
         }
         if lines > MAX_ROWS { Err(Limit::Rows) } else { Ok(()) }
-    }
-}
-
-/// Names the formats that people may try but that are not read.
-pub(super) fn refuse_other_formats(bytes: &[u8]) -> Result<(), TableError> {
-    const OTHERS: [(&[u8], &str, &str); 8] = [
-        (b"\xd0\xcf\x11\xe0", "an old or password-protected workbook", "save it as xlsx or CSV"),
-        (b"\x28\xb5\x2f\xfd", "compressed with zstd", "decompress it, or use gzip"),
-        (b"\xfd7zXZ", "compressed with xz", "decompress it, or use gzip"),
-        (b"BZh91AY", "compressed with bzip2", "decompress it, or use gzip"),
-        (b"\x1f\x8b", "compressed twice", "decompress it once"),
-        (b"%PDF-", "a PDF document", "export the table as CSV"),
-        (b"X\n\0\0\0", "an R data file", "export it with write.csv"),
-        (b"RDX", "an R data file", "export it with write.csv"),
-    ];
-    match OTHERS.iter().find(|(mark, ..)| bytes.starts_with(mark)) {
-        Some((_, what, remedy)) => Err(TableError::Unreadable(format!("it is {what}; {remedy}"))),
-        None => Ok(()),
     }
 }

@@ -1,137 +1,162 @@
 //! Finds a text's separator, its header and where its data begin and end.
 
-use std::cmp::Reverse;
+use memchr::memmem;
+use rayon::prelude::*;
 
+use super::frame::{Frame, Skipped, has_row_names};
+use super::header::{OPENING_ROWS, Opening};
+use super::lines::{Lines, Record};
 use super::record::{BLANKS, Cursor};
-use super::text::TextBody;
-use super::{Body, Grid, PREVIEW_ROWS};
-use crate::error::{Limit, MAX_COLUMNS, MAX_LINE, TableError, quote};
+use super::text::{TextBody, count_lines};
+use super::{Body, Grid, escapes, totals};
+use crate::error::{Limit, MAX_COLUMNS, MAX_LINE, TableError};
 use crate::notes::Notes;
 use crate::options::OpenOptions;
-use crate::values::{is_quantity, keyword, tidy};
+use crate::values::{is_number, tidy};
 
 /// In order of preference: an earlier one is less likely to occur inside a field.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
-/// Records among which the header is sought.
-const OPENING_ROWS: usize = 120;
-/// Bytes beyond which a preview stops, so that very wide files cost little.
-const PREVIEW_BYTES: usize = MAX_LINE;
-/// Bytes at the end that join the preview, since files that are sorted by age keep their ends there.
+/// Bytes at the end that join the preview.
 const TAIL_BYTES: usize = 8192;
+/// A longer text is searched for subtotals only if its first or its last rows have a total.
+const SEARCHED_BYTES: usize = 4 << 20;
 /// What `wobs simulate` puts above its header, before the number of its format.
 const SIMULATED: &str = "# wobs simulate, format ";
 const SIMULATED_FORMAT: u32 = 1;
 
-/// A record that is not empty.
-struct Record {
-    cells: Vec<String>,
-    from: usize,
-    to: usize,
+/// Text that ends with a line feed, as one separator divides it.
+struct Divided<'a> {
+    text: &'a mut String,
+    separator: u8,
 }
 
-impl Record {
-    fn has_quantity(&self) -> bool {
-        self.cells.iter().any(|cell| is_quantity(cell))
-    }
-
-    /// The number of cells up to the last that holds something.
-    fn width(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
-    }
-}
-
-fn records(text: &str, from: usize, separator: u8, limit: usize) -> Vec<Record> {
-    let mut found: Vec<Record> = Vec::new();
-    let mut cursor = Cursor::new(text, from, separator);
-    let mut taken: usize = 0;
-    while cursor.at < text.len() && found.len() < limit && taken < PREVIEW_BYTES {
-        let from: usize = cursor.at;
-        if cursor.is_at_comment() && separator != BLANKS || cursor.line().trim_ascii().is_empty() {
-            cursor.skip_line();
-            continue;
-        }
-        let mut cells: Vec<String> = Vec::new();
-        cursor.ended = false;
-        while !cursor.ended && cells.len() <= MAX_COLUMNS {
-            match cursor.field() {
-                Ok(cell) => cells.push(tidy(&cell).into_owned()),
-                Err(_) => break,
+impl Lines for Divided<'_> {
+    fn records(&self, from: usize) -> impl Iterator<Item = Record> {
+        let mut cursor = Cursor::new(self.text, from, self.separator);
+        std::iter::from_fn(move || {
+            while cursor.at < self.text.len() {
+                let from = cursor.at;
+                if cursor.is_at_comment() && self.separator != BLANKS
+                    || cursor.line().trim_ascii().is_empty()
+                {
+                    cursor.skip_line();
+                    continue;
+                }
+                let mut cells: Vec<String> = Vec::new();
+                cursor.ended = false;
+                while !cursor.ended && cells.len() <= MAX_COLUMNS {
+                    let Ok(cell) = cursor.field() else { break };
+                    cells.push(tidy(&cell).into_owned());
+                }
+                if !cursor.ended {
+                    cursor.skip_line();
+                }
+                if cells.iter().any(|cell| !cell.is_empty()) || !cursor.ended {
+                    return Some(Record { cells, from, to: cursor.at.min(self.text.len()) });
+                }
             }
-        }
-        if !cursor.ended {
-            cursor.skip_line();
-        }
-        taken += cursor.at - from;
-        if cells.iter().any(|cell| !cell.is_empty()) || !cursor.ended {
-            found.push(Record { cells, from, to: cursor.at });
+            None
+        })
+    }
+
+    fn tail(&self) -> usize {
+        let before = &self.text.as_bytes()[..self.text.len().saturating_sub(TAIL_BYTES)];
+        memchr::memrchr(b'\n', before).map_or(0, |end| end + 1)
+    }
+
+    fn row_at(&self, place: usize) -> u32 {
+        u32::try_from(count_lines(&self.text.as_bytes()[..place]) + 1).unwrap_or(u32::MAX)
+    }
+
+    fn row_after(&self, record: &Record) -> u32 {
+        self.row_at(record.to)
+    }
+
+    fn may_have_totals(&self, from: usize, to: usize, ends_with_one: bool) -> bool {
+        /// Further than a label reaches from its stem.
+        const REACH: usize = 100;
+        let bytes = &self.text.as_bytes()[from.min(to)..to];
+        let is_edge = |byte: &u8| [self.separator, b'\n', b'"'].contains(byte);
+        let is_in_label = |at: usize| {
+            let before = bytes[..at].iter().rev().take(REACH).take_while(|byte| !is_edge(byte));
+            let after = bytes[at..].iter().take(REACH).take_while(|byte| !is_edge(byte));
+            str::from_utf8(&bytes[at - before.count()..at + after.count()])
+                .is_ok_and(totals::is_label)
+        };
+        let occurs = |stem: &&str| memmem::find_iter(bytes, stem).any(is_in_label);
+        match bytes.len() {
+            ..SEARCHED_BYTES => totals::STEMS.iter().any(occurs),
+            _ => ends_with_one && totals::STEMS.par_iter().any(occurs),
         }
     }
-    found
+
+    /// Blanks take the record's place, so that the parser needs no list of rows to skip.
+    fn erase(&mut self, record: &Record) {
+        let span = record.from..record.to;
+        let blank = |byte: u8| if byte == b'\n' { '\n' } else { ' ' };
+        let blanks: String = self.text[span.clone()].bytes().map(blank).collect();
+        self.text.replace_range(span, &blanks);
+    }
 }
 
 /// The opening of a text as one separator divides it.
 struct Reading {
     separator: u8,
-    records: Vec<Record>,
-    header: Option<usize>,
-    /// The first record of data.
-    first: usize,
+    opening: Opening,
     /// Whether the header has names that are known, then the share of later rows that look like data.
     merit: (bool, f64),
 }
 
 impl Reading {
-    fn new(text: &str, from: usize, separator: u8, options: &OpenOptions) -> Reading {
-        let mut records: Vec<Record> = records(text, from, separator, OPENING_ROWS);
-        let mut widths: Vec<usize> =
-            records.iter().filter(|record| record.has_quantity()).map(Record::width).collect();
-        widths.sort_unstable();
-        let usual: usize = widths.get(widths.len() / 2).copied().unwrap_or(0);
-        let is_data = |record: &Record| {
-            record.width() >= usual && record.has_quantity() && !record.cells[0].starts_with("# ")
-        };
-        let roles = |index: usize| (options.known_names)(&records[index].cells);
-        // A title can look like data, and a header can hold a number, but neither does so for long.
-        let run: usize = (0..records.len())
-            .find(|&index| records[index..].iter().take(2).all(is_data))
-            .unwrap_or(records.len());
-        let named: Option<usize> = (0..records.len())
-            .filter(|&index| match records[index].has_quantity() {
-                true => index <= run && roles(index) >= 3,
-                false => roles(index) >= 2 && (index <= run || records[index].width() > usual),
-            })
-            // Of equals the first, so that a header which comes again never hides the rows above it.
-            .min_by_key(|&index| (Reverse(roles(index)), records[index].width().abs_diff(usual)));
-        let data: usize = records.iter().position(is_data).unwrap_or(records.len().min(1));
-        let start: usize =
-            records[..data].iter().rposition(|r| !r.has_quantity()).map_or(0, |at| at + 1);
-        let above: Option<usize> = start.checked_sub(1).filter(|&above| {
-            let width: usize = records[above].cells.len();
-            // A header between tabs may stand over rows between blanks; R leaves out one name.
-            width >= usual || width >= 2 && width + 1 >= usual
-        });
-        let header: Option<usize> = named.or(above);
-        let first: usize = header.map_or(start, |header| header + 1);
+    fn new(text: &mut String, from: usize, separator: u8, options: &OpenOptions) -> Reading {
+        let records = Divided { text, separator }.sample(from, OPENING_ROWS);
+        let mut opening = Opening::new(records, options);
+        let Opening { header, first, usual, is_named, .. } = opening;
         if let Some(header) = header.filter(|_| separator == BLANKS) {
-            rejoin_names(text, &mut records[header], usual);
+            rejoin_names(text, &mut opening.records[header], usual);
         }
-        let width: usize = header.map_or(usual, |header| records[header].cells.len());
+        let records = &opening.records;
+        let width = header.map_or(usual, |header| records[header].cells.len());
         let is_divided = |record: &Record| record.cells.len() >= 2 && record.width() <= width + 1;
         let fits = |record: &&Record| is_divided(record) && record.has_quantity();
-        let rows: &[Record] = &records[first.min(records.len())..];
-        let share: f64 = match rows.len() {
+        let rows = &records[first.min(records.len())..];
+        let share = match rows.len() {
             0 => 0.5,
             count => rows.iter().filter(fits).count() as f64 / count as f64,
         };
         let is_misfit = |name: &String| separator == BLANKS && name.ends_with([',', ';']);
-        let merit: (bool, f64) = match header.map(|header| &records[header].cells) {
+        let merit = match header.map(|header| &records[header].cells) {
             Some(names) if names.iter().any(is_misfit) => (false, 0.0),
             _ if width < 2 => (false, 0.0),
-            Some(_) => (named.is_some() && (rows.is_empty() || rows.iter().any(is_divided)), share),
+            Some(_) => (is_named && (rows.is_empty() || rows.iter().any(is_divided)), share),
             // Decimal commas under one name are one column, not two without names.
-            None => (false, share * if start == 0 { 0.9 } else { 0.4 }),
+            None => (false, share * if first == 0 { 0.9 } else { 0.4 }),
         };
-        Reading { separator, records, header, first, merit }
+        Reading { separator, opening, merit }
+    }
+
+    /// The header, if there is one, and the rows under it.
+    fn table(&self) -> &[Record] {
+        let Opening { records, header, first, .. } = &self.opening;
+        records.get(header.unwrap_or(*first)..).unwrap_or_default()
+    }
+
+    fn is_even(&self) -> bool {
+        self.table().windows(2).all(|pair| pair[0].cells.len() == pair[1].cells.len())
+    }
+
+    /// Whether blanks seem to have been typed for some of the tabs. One between words is no sign of it.
+    fn has_blanks_for_tabs(&self) -> bool {
+        let Some((top, rows)) = self.table().split_first() else { return false };
+        let is_several = |cell: &String| {
+            cell.contains("  ")
+                || cell.contains(' ') && !is_number(cell) && cell.split(' ').all(is_number)
+        };
+        let lacks_names = rows.iter().all(|row| row.width() > top.cells.len());
+        self.separator == b'\t'
+            && !self.is_even()
+            && !has_row_names(rows, top.cells.len())
+            && (lacks_names || self.table().iter().flat_map(|row| &row.cells).any(is_several))
     }
 }
 
@@ -149,118 +174,28 @@ fn rejoin_names(text: &str, header: &mut Record, width: usize) {
     }
 }
 
-/// Whether a row under the header only gives the columns' units, or underlines their names.
-fn is_units_row(record: &Record) -> bool {
-    const UNITS: &str = "s sec min h hr hrs hours d day days weeks months y years km mi miles cycles \
-                         usd eur gbp unit units text date count number code id n kg m";
-    let is_unit = |cell: &String| {
-        let word: String = keyword(cell);
-        let is_bracketed: bool =
-            cell.starts_with(['(', '[', '<']) && cell.ends_with([')', ']', '>']);
-        word.is_empty() || is_bracketed || UNITS.split(' ').any(|unit| unit == word)
-    };
-    !record.has_quantity() && record.cells.iter().all(is_unit)
-}
-
-/// Whether a last line is a sum of the others, or closes a block of Markdown.
-fn is_footer(record: &Record) -> bool {
-    record.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|first| {
-        first == "```"
-            || ["total", "totals", "grandtotal", "sum"].contains(&keyword(first).as_str())
-    })
-}
-
-/// The start of the line that holds the byte before `at`.
-fn line_start(text: &str, at: usize) -> usize {
-    memchr::memrchr(b'\n', &text.as_bytes()[..at.saturating_sub(1)]).map_or(0, |end| end + 1)
-}
-
-/// Opens text that ends with a line feed. The rows of a sheet are counted as records, not as lines.
+/// Opens text that ends with a line feed.
 pub(super) fn open(
     mut text: String,
     options: &OpenOptions,
-    separator: Option<u8>,
-    is_sheet: bool,
     notes: &mut Notes,
 ) -> Result<Grid, TableError> {
-    let reading: Reading = choose(&text, separator, options)?;
-    let Reading { separator, records: opening, header, mut first, .. } = reading;
-    let row_at = |text: &str, at: usize| super::text::count_rows(&text[..at], is_sheet) + 1;
-    if !is_sheet {
-        notes.decide("separator", separator_name(separator));
+    if escapes::double_quotes(&mut text) {
+        notes.decide("quotes", "escaped with a backslash");
     }
-    let top: &Record = opening.get(header.unwrap_or(first)).ok_or(TableError::Empty)?;
-    let top_row: u32 = row_at(&text, top.from);
-    let skipped: &str = if top_row > 1 { "; the rows above it are skipped" } else { "" };
-    notes.decide(
-        "header",
-        match header {
-            Some(_) => format!("row {top_row}{skipped}"),
-            None => format!("none: the data start in row {top_row}"),
-        },
-    );
-    let is_like_data =
-        |record: &&Record| record.width() >= top.width().max(3) && record.has_quantity();
-    if opening[..header.unwrap_or(first)].iter().filter(is_like_data).count() > 1 {
-        notes.ignore(
-            "title_skipped",
-            format!(
-                "the rows above row {top_row} are skipped as a title, though some look like data"
-            ),
-            [],
-        );
-    }
-    let mut from: usize = if header.is_some() { top.to.min(text.len()) } else { top.from };
-    if let Some(units) = opening.get(first).filter(|row| header.is_some() && is_units_row(row)) {
-        let row: u32 = row_at(&text, units.from);
-        notes.ignore(
-            "row_skipped",
-            format!("row {row} is skipped: it describes the columns and holds no data"),
-            [],
-        );
-        (from, first) = (units.to.min(text.len()), first + 1);
-    }
-
-    let tail_from: usize = line_start(&text, text.len().saturating_sub(TAIL_BYTES)).max(from);
-    let mut tail: Vec<Record> = records(&text, tail_from, separator, usize::MAX);
-    // A unit that is really called Total has other rows too.
-    if tail.iter().filter(|record| is_footer(record)).count() == 1
-        && let Some(footer) =
-            tail.pop_if(|last| is_footer(last) && last.to >= text.trim_end().len())
-    {
-        let (row, line) = (row_at(&text, footer.from), quote(text[footer.from..].trim_end()));
-        notes.ignore("row_skipped", format!("row {row} is skipped as a footer: {line}"), []);
-        notes.leave_out("totals", 1);
-        text.truncate(footer.from);
-    }
-    let mut rows: Vec<Record> = records(&text, from, separator, PREVIEW_ROWS);
-    let reached: usize = rows.last().map_or(from, |last| last.to);
-    rows.extend(tail.into_iter().filter(|record| record.from >= reached));
-
-    let mut names: Vec<String> = match header {
-        Some(_) => top.cells.clone(),
-        None => vec![String::new(); opening[first..].iter().map(Record::width).max().unwrap_or(0)],
-    };
-    if has_row_names(&rows, names.len()) {
-        notes.decide("row names", "column 1, which has no name");
-        names.insert(0, String::new());
-    }
-    if names.len() > MAX_COLUMNS {
-        return Err(Limit::Columns.into());
-    }
-    let mut preview: Vec<Vec<String>> = vec![Vec::new(); names.len()];
-    // Wide headers over short rows must not multiply.
-    for record in rows.into_iter().take(PREVIEW_BYTES / names.len().max(1)) {
-        let mut cells = record.cells.into_iter();
-        preview.iter_mut().for_each(|column| column.push(cells.next().unwrap_or_default()));
-    }
-    let first_row: u32 = row_at(&text, from);
-    let body = TextBody { text, from, first_row, separator, width: names.len(), is_sheet };
-    Ok(Grid { names, preview, body: Body::Text(body), decimal: None })
+    let Reading { separator, opening, .. } = choose(&mut text, options)?;
+    notes.decide("separator", separator_name(separator));
+    let mut lines = Divided { text: &mut text, separator };
+    let frame = Frame::new(&lines, &opening, notes)?;
+    let (from, first_row) = (frame.from, lines.row_at(frame.from));
+    let (names, preview) = frame.finish(&mut lines, Skipped::default(), notes)?;
+    let body = TextBody { text, from, first_row, separator, width: names.len() };
+    Ok(Grid::new(names, preview, Body::Text(body)))
 }
 
 /// Takes the separator that the file declares or the caller gives, or else the one that suits it best.
-fn choose(text: &str, given: Option<u8>, options: &OpenOptions) -> Result<Reading, TableError> {
+fn choose(text: &mut String, options: &OpenOptions) -> Result<Reading, TableError> {
+    let given = options.separator;
     if given.is_some_and(|mark| !mark.is_ascii() || matches!(mark, b'\n' | b'"')) {
         return Err(TableError::BadOptions(
             "the separator must be an ASCII mark but a quote".into(),
@@ -297,19 +232,13 @@ fn choose(text: &str, given: Option<u8>, options: &OpenOptions) -> Result<Readin
             }
         }
     }
+    if best.has_blanks_for_tabs() {
+        let other = Reading::new(text, from, BLANKS, options);
+        if other.is_even() && other.table().len() == best.table().len() {
+            best = other;
+        }
+    }
     Ok(best)
-}
-
-/// R's `write.table` starts each row with a distinct name for which the header has no cell.
-fn has_row_names(rows: &[Record], names: usize) -> bool {
-    let mut firsts: Vec<&str> =
-        rows.iter().filter_map(|row| Some(row.cells.first()?.as_str())).collect();
-    firsts.sort_unstable();
-    names >= 2
-        && rows.iter().all(|row| row.cells.len() == names + 1)
-        && rows.iter().any(|row| row.width() == names + 1)
-        && firsts.iter().all(|name| name.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
-        && firsts.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 fn separator_name(separator: u8) -> String {

@@ -7,6 +7,12 @@ use crate::error::{TableError, quote};
 use crate::notes::Notes;
 use crate::options::OpenOptions;
 use crate::remedy::Remedy;
+use crate::values::keyword;
+
+const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
+    └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
+const CP850: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
+    └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
 
 /// Bytes looked at to tell UTF-16 and binary files from other text.
 const OPENING: usize = 4096;
@@ -19,13 +25,15 @@ pub(super) fn decode(
     options: &OpenOptions,
     notes: &mut Notes,
 ) -> Result<String, TableError> {
-    let named = |label: &String| {
-        Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-            let examples: &str = "such as utf-8, utf-16le, windows-1252 or shift_jis";
-            TableError::BadOptions(format!("--encoding {} is not one {examples}", quote(label)))
-        })
-    };
-    let given: Option<&Encoding> = options.encoding.as_ref().map(named).transpose()?;
+    let page = options.encoding.as_deref().and_then(dos_page);
+    if let Some((name, upper)) = page.filter(|_| Encoding::for_bom(&bytes).is_none()) {
+        notes.decide("encoding", name);
+        let upper: Vec<char> = upper.chars().collect();
+        let letter =
+            |&byte: &u8| byte.checked_sub(0x80).map_or(byte.into(), |at| upper[usize::from(at)]);
+        return Ok(with_line_feeds(bytes.iter().map(letter).collect()));
+    }
+    let given = options.encoding.as_deref().filter(|_| page.is_none()).map(named).transpose()?;
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(TableError::Unreadable("it is UTF-32 text; save it as UTF-8".into()));
     }
@@ -33,7 +41,7 @@ pub(super) fn decode(
     bytes.drain(..marked.map_or(0, |(_, length)| length));
     let known: Option<&Encoding> =
         marked.map(|(encoding, _)| encoding).or(given).or_else(|| unmarked_utf16(&bytes));
-    let mut text: String = match known.filter(|&encoding| encoding != UTF_8) {
+    let text: String = match known.filter(|&encoding| encoding != UTF_8) {
         Some(encoding) => {
             notes.decide("encoding", encoding.name());
             convert(&bytes, encoding)?
@@ -50,13 +58,59 @@ pub(super) fn decode(
             }
         }
     };
+    Ok(with_line_feeds(text))
+}
+
+fn with_line_feeds(mut text: String) -> String {
     if has_lone_return(text.as_bytes()) {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     if !text.ends_with('\n') {
         text.push('\n');
     }
-    Ok(text)
+    text
+}
+
+/// The encoding with this label on the web, or this name in Python or R.
+pub(super) fn named(label: &str) -> Result<&'static Encoding, TableError> {
+    let key = keyword(label);
+    let standard = match key.as_str() {
+        "utf8sig" | "utf8bom" | "u8" | "utf" | "cp65001" => "utf-8",
+        "utf16" | "utf16le" | "u16" | "ucs2le" => "utf-16le",
+        "utf16be" | "ucs2be" => "utf-16be",
+        "latin" | "ansi" | "usascii" => "windows-1252",
+        "latin7" => "iso-8859-13",
+        "latin8" => "iso-8859-14",
+        "latin9" => "iso-8859-15",
+        "latin10" => "iso-8859-16",
+        "cp874" | "tis620" => "windows-874",
+        "cp932" | "shiftjis" | "mskanji" => "shift_jis",
+        "cp936" | "ms936" | "euccn" => "gbk",
+        "cp949" | "ms949" | "uhc" | "euckr" => "euc-kr",
+        "cp950" | "ms950" | "big5hkscs" => "big5",
+        "eucjp" | "ujis" => "euc-jp",
+        "iso2022jp" => "iso-2022-jp",
+        "koi8r" => "koi8-r",
+        "koi8u" => "koi8-u",
+        "macroman" => "macintosh",
+        "maccyrillic" => "x-mac-cyrillic",
+        other => other,
+    };
+    let spellings = [label, &label.replace('_', "-"), standard, &format!("cp{key}")];
+    let found = spellings.iter().find_map(|own| Encoding::for_label_no_replacement(own.as_bytes()));
+    found.ok_or_else(|| {
+        let examples = "such as utf-8, utf-16le, windows-1252 or shift_jis";
+        TableError::BadOptions(format!("the encoding {} is not one {examples}", quote(label)))
+    })
+}
+
+/// The name and the upper half of a code page of DOS, which the web's list lacks.
+fn dos_page(label: &str) -> Option<(&'static str, &'static str)> {
+    match keyword(label).trim_start_matches(char::is_alphabetic) {
+        "437" => Some(("cp437", CP437)),
+        "850" => Some(("cp850", CP850)),
+        _ => None,
+    }
 }
 
 fn has_lone_return(text: &[u8]) -> bool {
@@ -78,7 +132,9 @@ fn refuse_binary(bytes: &[u8]) -> Result<(), TableError> {
     // NUL is left out: fixed-width exports pad their fields with it.
     let controls: usize = opening.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
     if controls > 4 && controls > opening.len() / 50 {
-        return Err(TableError::Unreadable("it is not text, xlsx, Parquet or Arrow".into()));
+        return Err(TableError::Unreadable(
+            "it is not text, a workbook, Parquet, Arrow or a SAS transport file".into(),
+        ));
     }
     Ok(())
 }

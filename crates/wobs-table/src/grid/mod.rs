@@ -1,26 +1,59 @@
 //! Any container as named columns, of which only those that are needed are parsed.
 
+#[cfg(feature = "xlsx")]
+mod archive;
+#[cfg(feature = "arrow")]
 mod arrow;
 mod bytes;
 mod dialect;
 mod encoding;
+mod escapes;
+mod foreign;
+mod frame;
+mod header;
+mod lines;
 mod numbers;
+mod open;
 mod record;
 mod scan;
+#[cfg(feature = "xlsx")]
+mod sheet;
 mod text;
-mod xlsx;
+mod totals;
+mod typed;
+mod xpt;
 
-use self::arrow::ArrowBody;
-use self::text::TextBody;
+use std::ops::Range;
+
+use jiff::tz::TimeZone;
+
 use crate::coded::Coded;
-use crate::error::{TableError, quote};
+use crate::error::{TableError, list, quote};
 use crate::notes::Notes;
 use crate::options::{Decimal, OpenOptions, Source};
 use crate::remedy::Remedy;
-use crate::values::{keyword, tidy};
+use crate::values::{Epoch, keyword, tidy};
 
-/// Rows looked at to find what the columns are.
+/// The first rows and the last, which are looked at to find what the columns are.
 const PREVIEW_ROWS: usize = 1000;
+const TAIL_ROWS: usize = 300;
+
+/// The rows of a table's preview. A very wide table gets fewer.
+fn preview_ranges(rows: usize, columns: usize) -> [Range<usize>; 2] {
+    let room = lines::SAMPLE_BYTES / columns.max(1);
+    let head = rows.min(PREVIEW_ROWS).min(room);
+    [0..head, rows.saturating_sub(TAIL_ROWS.min(room)).max(head)..rows]
+}
+
+/// The position of the sheet that was asked for, by its name or by its position counted from 1.
+fn choose_named(names: &[String], asked: &str, options: &OpenOptions) -> Result<usize, TableError> {
+    let by_name = names.iter().position(|name| name.to_lowercase() == asked.to_lowercase());
+    let by_place = || asked.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
+    by_name.or_else(by_place).ok_or_else(|| {
+        let cause = format!("no sheet is named {}; the sheets are {}", quote(asked), list(names));
+        TableError::unclear(cause, [Remedy::new("").ask(options.sheet_option, "NAME")])
+    })
+}
 
 /// What a column is wanted as.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +71,10 @@ pub enum Raw {
     Numbers(Vec<f64>),
     /// Microseconds since 1970, likewise.
     Moments(Vec<f64>),
+    /// The same in UTC, with the zone that they are shown in.
+    Zoned(Vec<f64>, TimeZone),
+    /// The same for the first days of whole months.
+    Months(Vec<f64>),
     /// Lengths of time in microseconds, likewise.
     Durations(Vec<f64>),
     /// Also what a column that was wanted as numbers comes as, if any cell needs interpreting.
@@ -71,8 +108,12 @@ pub struct BadCell {
 }
 
 enum Body {
-    Text(TextBody),
-    Arrow(ArrowBody),
+    Text(text::TextBody),
+    #[cfg(feature = "xlsx")]
+    Sheet(Box<sheet::SheetBody>),
+    #[cfg(feature = "arrow")]
+    Arrow(arrow::ArrowBody),
+    Xpt(xpt::XptBody),
 }
 
 /// An open file.
@@ -93,48 +134,20 @@ impl Grid {
         options: &OpenOptions,
         notes: &mut Notes,
     ) -> Result<Grid, TableError> {
-        Ok(Grid { decimal: options.decimal, ..Grid::unpack(source, options, notes)? })
+        Ok(Grid { decimal: options.decimal, ..open::source(source, options, notes)? })
     }
 
-    fn unpack(
-        source: Source,
-        options: &OpenOptions,
-        notes: &mut Notes,
-    ) -> Result<Grid, TableError> {
-        let stored: Vec<u8> = match source {
-            Source::Path(path) => bytes::read(&path)?,
-            Source::Bytes(bytes) => bytes,
-            Source::Batches(batches) => return arrow::from_batches(batches),
-        };
-        let is_gzip: bool = stored.starts_with(b"\x1f\x8b");
-        let bytes: Vec<u8> = if is_gzip { bytes::gunzip(stored)? } else { stored };
-        let found = |notes: &mut Notes, format: &str| {
-            notes.decide("format", format!("{format}{}", if is_gzip { " in gzip" } else { "" }));
-        };
-        if bytes.starts_with(b"PK\x03\x04") {
-            found(notes, "xlsx");
-            return xlsx::open(&bytes, options, notes);
+    fn new(names: Vec<String>, preview: Vec<Vec<String>>, body: Body) -> Grid {
+        Grid { names, preview, body, decimal: None }
+    }
+
+    /// The day from which the file's serial numbers count.
+    pub(crate) fn epoch(&self) -> Epoch {
+        match &self.body {
+            #[cfg(feature = "xlsx")]
+            Body::Sheet(body) => body.epoch(),
+            _ => Epoch::default(),
         }
-        if options.sheet.is_some() {
-            notes.no_effect(options.sheet_option, "the file is not a workbook");
-        }
-        if bytes.starts_with(b"PAR1") {
-            found(notes, "Parquet");
-            return arrow::from_parquet(bytes);
-        }
-        if bytes.starts_with(b"ARROW1") || bytes.starts_with(&[0xff; 4]) {
-            found(notes, "Arrow IPC");
-            return arrow::from_ipc(bytes);
-        }
-        bytes::refuse_other_formats(&bytes)?;
-        found(notes, "text");
-        dialect::open(
-            encoding::decode(bytes, options, notes)?,
-            options,
-            options.separator,
-            false,
-            notes,
-        )
     }
 
     /// The column with this name: as written, else in another case or with other punctuation, else at
@@ -186,7 +199,11 @@ impl Grid {
                 body.load(&wanted.iter().map(|&(at, _)| (at, Want::Text)).collect::<Vec<_>>())?
             }
             Body::Text(body) => body.load(wanted)?,
+            #[cfg(feature = "xlsx")]
+            Body::Sheet(body) => body.load(self, wanted, notes),
+            #[cfg(feature = "arrow")]
             Body::Arrow(body) => body.load(wanted)?,
+            Body::Xpt(body) => body.load(wanted, notes),
         };
         if let Some(row) = loaded.swallowing {
             notes.assume("quoted_rows", format!(

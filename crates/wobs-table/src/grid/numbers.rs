@@ -19,27 +19,51 @@ impl Grid {
         let text: Coded = match raw {
             Raw::Numbers(values) => return Ok(Numbers { values, text: None }),
             Raw::Text(text) => text,
-            Raw::Moments(_) | Raw::Durations(_) => {
-                let name: String = quote(&self.name(column));
-                return Err(TableError::Unreadable(format!("{name} holds dates, not numbers")));
+            typed => {
+                let what = if matches!(typed, Raw::Durations(_)) { "durations" } else { "dates" };
+                let name = quote(&self.name(column));
+                return Err(TableError::Unreadable(format!("{name} holds {what}, not numbers")));
             }
         };
+        // A sheet's true numbers have their value, and say nothing of what was typed as text.
+        let known = self.true_numbers(column, rows);
+        let typed_in = (!known.is_empty()).then(|| {
+            let cells = text.iter().zip(&known);
+            cells.map(|(cell, known)| cell.filter(|_| known.is_none())).collect::<Coded>()
+        });
         let mark: Decimal = match self.decimal {
             Some(mark) => mark,
-            None => self.decimal_mark(column, &text, rows, notes)?,
+            None => self.decimal_mark(column, typed_in.as_ref().unwrap_or(&text), rows, notes)?,
         };
         if mark == Decimal::Comma {
             notes.decide("decimal mark", "comma");
         }
-        // A sheet's true numbers come with a point, whatever was typed in its cells of text.
-        let is_sheet: bool = matches!(&self.body, Body::Text(body) if body.is_sheet);
-        let value = |level: &str| {
-            let is_true_number: bool = is_sheet && level.parse::<f64>().is_ok();
-            parse_number(level, if is_true_number { Decimal::Point } else { mark })
-                .unwrap_or(f64::NAN)
-        };
+        let value = |level: &str| parse_number(level, mark).unwrap_or(f64::NAN);
         let levels: Vec<f64> = text.levels().map(value).collect();
-        Ok(Numbers::from_levels(text, &levels))
+        let mut numbers = Numbers::from_levels(text, &levels);
+        for (value, known) in numbers.values.iter_mut().zip(known) {
+            *value = known.unwrap_or(*value);
+        }
+        Ok(numbers)
+    }
+
+    /// For each row of a sheet, the cell's value if it is a number and not text. Otherwise nothing.
+    #[cfg_attr(not(feature = "xlsx"), expect(unused_variables))]
+    fn true_numbers(&self, column: usize, rows: &[u32]) -> Vec<Option<f64>> {
+        match &self.body {
+            #[cfg(feature = "xlsx")]
+            Body::Sheet(body) => rows.iter().map(|&row| body.true_number(row, column)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The cells of a column's preview that the file holds as text.
+    fn spelled(&self, column: usize) -> Vec<&str> {
+        match &self.body {
+            #[cfg(feature = "xlsx")]
+            Body::Sheet(body) => body.texts(column).collect(),
+            _ => self.preview[column].iter().map(String::as_str).collect(),
+        }
     }
 
     /// The mark that the column shows; else the one that the file shows; else the usual one for its
@@ -56,8 +80,9 @@ impl Grid {
             return Ok(marks.shown().unwrap_or(Decimal::Point));
         };
         let is_numeric =
-            |cells: &&Vec<String>| cells.iter().all(|cell| is_missing(cell) || is_number(cell));
-        let others = self.preview.iter().filter(is_numeric).flatten().map(String::as_str);
+            |cells: &Vec<&str>| cells.iter().all(|cell| is_missing(cell) || is_number(cell));
+        let others =
+            (0..self.preview.len()).map(|own| self.spelled(own)).filter(is_numeric).flatten();
         if let Some(mark) = Marks::of(others).shown() {
             return Ok(mark);
         }
@@ -66,21 +91,23 @@ impl Grid {
         let row: u32 =
             text.codes.iter().position(|&code| code as usize == level).map_or(0, |at| rows[at]);
         let place = format!("{} in row {row} of {}", quote(example), quote(&self.name(column)));
-        let separator: u8 = match &self.body {
-            Body::Text(body) => body.separator,
-            Body::Arrow(_) => b',',
+        let (separator, is_sheet) = match &self.body {
+            Body::Text(body) => (body.separator, false),
+            #[cfg(feature = "xlsx")]
+            Body::Sheet(_) => (b',', true),
+            _ => (b',', false),
         };
         let comma = |purpose: &str| Remedy::new(purpose).set("decimal", "comma");
         match (own, separator) {
             _ if marks.has_ungrouped => Ok(own),
-            (Decimal::Point, b',') | (Decimal::Comma, b';') => Ok(own),
+            (Decimal::Point, b',') | (Decimal::Comma, b';') if !is_sheet => Ok(own),
             (Decimal::Comma, b',') => {
                 let message = format!("the comma of {place} is read as separating thousands");
                 notes.assume("decimal_mark", message, [comma("if it is a decimal mark")]);
                 Ok(Decimal::Point)
             }
             // Three decimals throughout are how programs print; thousands would leave some bare.
-            (Decimal::Point, _) if separator != b';' && !marks.has_small_whole => {
+            (Decimal::Point, _) if is_sheet || separator != b';' && !marks.has_small_whole => {
                 let message = format!("the point of {place} is read as a decimal mark");
                 notes.assume("decimal_mark", message, [comma("if it separates thousands")]);
                 Ok(own)

@@ -28,15 +28,10 @@ pub(super) struct TextBody {
     pub(super) first_row: u32,
     pub(super) separator: u8,
     pub(super) width: usize,
-    pub(super) is_sheet: bool,
 }
 
-/// The rows that end in `text`. In a sheet, whose text is ours, a quoted line break ends none.
-pub(super) fn count_rows(text: &str, is_sheet: bool) -> u32 {
-    let lines = |text: &str| memchr::memchr_iter(b'\n', text.as_bytes()).count();
-    let count: usize =
-        if is_sheet { text.split('"').step_by(2).map(lines).sum() } else { lines(text) };
-    u32::try_from(count).unwrap_or(u32::MAX - 1)
+pub(super) fn count_lines(text: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', text).count()
 }
 
 /// What a column of numbers held besides plain ones.
@@ -82,7 +77,6 @@ impl TextBody {
         let pieces: usize = (self.text.len() / MIN_PIECE).max(1);
         let pieces: usize = match pieces {
             1 => 1,
-            _ if self.is_sheet => 1,
             _ => pieces.min(PIECES_PER_THREAD * rayon::current_num_threads()),
         };
         self.load_in(pieces, wanted)
@@ -123,9 +117,7 @@ impl TextBody {
                 memchr::memchr(b'\n', &bytes[near..]).map_or(bytes.len(), |n| near + n + 1);
             spans.push(std::mem::replace(&mut from, to)..to);
         }
-        let count = |span: &Range<usize>| {
-            (span.clone(), count_rows(&self.text[span.clone()], false) as usize)
-        };
+        let count = |span: &Range<usize>| (span.clone(), count_lines(&bytes[span.clone()]));
         let cuts: Vec<(Range<usize>, usize)> = match spans.len() {
             0 | 1 => spans.iter().map(count).collect(),
             _ => spans.par_iter().map(count).collect(),
@@ -181,12 +173,11 @@ impl TextBody {
                     Some(Some(Raw::Text(Coded::new(dictionary.names, codes))))
                 }
                 _ if odd.text || odd.doubtful_point && !odd.decimal_point => Some(None),
-                Raw::Numbers(mut values)
-                | Raw::Moments(mut values)
-                | Raw::Durations(mut values) => {
+                Raw::Numbers(mut values) => {
                     close_up(&mut values, &kept);
                     Some(Some(Raw::Numbers(values)))
                 }
+                typed => Some(Some(typed)),
             };
         Ok((loaded, columns.into_iter().zip(merged).filter_map(finish).collect()))
     }
@@ -213,7 +204,7 @@ impl TextBody {
                 outcome.problem = Some(Limit::LineLength(row).into());
                 break;
             }
-            if cursor.inner_lines > 0 && !self.is_sheet {
+            if cursor.inner_lines > 0 {
                 line += std::mem::take(&mut cursor.inner_lines) as usize;
                 let separators: usize = std::mem::take(&mut cursor.inner_separators);
                 if separators + 1 >= self.width.max(3) && self.separator != BLANKS {
@@ -248,7 +239,7 @@ impl TextBody {
         sinks: &mut [Sink<'_>],
         place: usize,
     ) -> Result<usize, Unclosed> {
-        // Between commas, and in a sheet, a plain number's point is a decimal one.
+        // Between commas a plain number's point is a decimal one.
         let watches_points: bool = self.separator != b',';
         let (mut fields, mut filled): (usize, usize) = (0, 0);
         cursor.ended = false;
@@ -365,13 +356,17 @@ fn share_out<'a>(
     for column in columns {
         let (mut values, mut codes): (&mut [f64], &mut [u32]) = (&mut [], &mut []);
         let want: Option<Want> = column.as_mut().map(|column| match column {
-            Raw::Numbers(own) | Raw::Moments(own) | Raw::Durations(own) => {
-                values = own;
-                Want::Numbers
-            }
             Raw::Text(labels) => {
                 codes = &mut labels.codes;
                 Want::Text
+            }
+            Raw::Numbers(own)
+            | Raw::Moments(own)
+            | Raw::Zoned(own, _)
+            | Raw::Months(own)
+            | Raw::Durations(own) => {
+                values = own;
+                Want::Numbers
             }
         });
         for piece in &mut pieces {

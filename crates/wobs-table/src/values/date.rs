@@ -1,62 +1,45 @@
 //! Dates and timestamps, as microseconds since 1970. An `f64` holds those exactly for 285 years, so
 //! that equal ages come out equal.
 
-use jiff::civil::Date;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
-use crate::options::{DateOrder, TimeUnit};
+use super::calendar::{MICROS_A_DAY, MICROS_A_SECOND, full_year, is_latin, midnight, month_named};
+use super::clock::clock;
+use crate::options::DateOrder;
 
-const MICROS_A_SECOND: f64 = 1e6;
-/// The length of a calendar day.
-pub const MICROS_A_DAY: f64 = 86_400.0 * MICROS_A_SECOND;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-/// Two-digit years below this are in the 2000s, as POSIX has it.
-const CENTURY_PIVOT: u32 = 69;
 /// Longer than any date.
-const MAX_LENGTH: usize = 60;
+const MAX_LENGTH: usize = 72;
 
-/// The length of a time unit.
-pub fn micros_in(unit: TimeUnit) -> f64 {
-    match unit {
-        TimeUnit::Seconds => MICROS_A_SECOND,
-        TimeUnit::Minutes => 60.0 * MICROS_A_SECOND,
-        TimeUnit::Hours => 3600.0 * MICROS_A_SECOND,
-        TimeUnit::Days => MICROS_A_DAY,
-        TimeUnit::Weeks => 7.0 * MICROS_A_DAY,
-        TimeUnit::Months => 365.25 / 12.0 * MICROS_A_DAY,
-        TimeUnit::Years => 365.25 * MICROS_A_DAY,
+/// The day from which a workbook counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Epoch {
+    /// The usual one.
+    #[default]
+    Year1900,
+    /// That of workbooks from old Macs.
+    Year1904,
+}
+
+impl Epoch {
+    /// The moment that a serial number stands for.
+    pub fn moment(self, serial: f64) -> f64 {
+        let serial_of_1970 = match self {
+            Epoch::Year1904 => 24_107.0,
+            // Spreadsheets count a 29 February 1900.
+            Epoch::Year1900 if serial < 60.0 => 25_568.0,
+            Epoch::Year1900 => 25_569.0,
+        };
+        // They keep no more than milliseconds.
+        ((serial - serial_of_1970) * MICROS_A_DAY / 1e3).round() * 1e3
     }
 }
 
-fn midnight(year: u32, month: u32, day: u32) -> Option<f64> {
-    let date = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
-    let since = date.ok()?.duration_since(Date::constant(1970, 1, 1));
-    Some(since.as_secs() as f64 * MICROS_A_SECOND)
-}
-
-/// The date that a number in a column of dates stands for: 20240131, or a spreadsheet's 45322.
-pub fn number_as_date(value: f64) -> Option<f64> {
-    /// A spreadsheet's number for 1 January 1970.
-    const SERIAL_1970: f64 = 25_569.0;
-    if (1.8e7..2.2e7).contains(&value) && value.fract() == 0.0 {
-        let digits: u32 = value as u32;
-        return midnight(digits / 10_000, digits / 100 % 100, digits % 100);
-    }
-    // From 1927 to 2119. A spreadsheet keeps no more than milliseconds.
-    let millis: f64 = ((value - SERIAL_1970) * MICROS_A_DAY / 1e3).round();
-    (10_000.0..80_000.0).contains(&value).then_some(millis * 1e3)
+/// A zone's seconds east of UTC at a moment.
+pub fn offset_at(zone: &TimeZone, micros: f64) -> i32 {
+    let (first, last) = (Timestamp::MIN.as_second(), Timestamp::MAX.as_second());
+    let second = ((micros / MICROS_A_SECOND).floor() as i64).clamp(first, last);
+    Timestamp::from_second(second).map_or(0, |moment| zone.to_offset(moment).seconds())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,8 +56,10 @@ pub struct DateText {
     parts: [Part; 3],
     /// The first character between the parts.
     mark: char,
-    /// The time since midnight, less the zone's offset.
-    clock: f64,
+    /// The time since midnight.
+    clock: Option<f64>,
+    /// The zone's seconds east of UTC.
+    offset: Option<i32>,
 }
 
 fn split_run(text: &str, is_in: impl Fn(char) -> bool) -> (&str, &str) {
@@ -91,45 +76,23 @@ fn part(text: &str) -> Option<(Part, &str)> {
         1 | 2 => Some((Part::Short(number.parse().ok()?), rest)),
         4 => Some((Part::Year(number.parse().ok()?), rest)),
         0 => {
-            let (word, rest) = split_run(text, |c| c.is_ascii_alphabetic());
-            let is_it = |month: &&str| {
-                month.get(..word.len().max(3)).is_some_and(|own| own.eq_ignore_ascii_case(word))
-            };
-            Some((Part::Month(MONTHS.iter().position(is_it)? as u32 + 1), rest))
+            let (word, rest) = split_run(text, is_latin);
+            Some((Part::Month(month_named(word)?), rest))
         }
         _ => None,
     }
 }
 
-/// The microseconds in `10:30[:15[.25]] [PM] [Z|UTC|+01:00]`.
-fn clock(text: &str) -> Option<f64> {
-    let (time, rest) = split_run(text, |c| c.is_ascii_digit() || matches!(c, ':' | '.' | ','));
-    let mut fields = time.splitn(3, ':');
-    let mut hour: u32 = fields.next()?.parse().ok()?;
-    let minute: u32 = fields.next()?.parse().ok()?;
-    let second: f64 = fields.next().map_or(Ok(0.0), |text| text.replace(',', ".").parse()).ok()?;
-    let rest: String = rest.trim().to_ascii_uppercase();
-    let mut zone: &str = &rest;
-    for (suffix, shift) in [("AM", 0), ("PM", 12)] {
-        if let Some(after) = zone.strip_prefix(suffix).filter(|_| (1..=12).contains(&hour)) {
-            (hour, zone) = (hour % 12 + shift, after.trim_start());
-        }
+/// `20240131T083000Z`, which is ISO 8601 without its marks, with them.
+fn with_marks(text: &str) -> Option<String> {
+    let (date, rest) = digits(text);
+    let (time, zone) = digits(rest.strip_prefix(['T', ' ']).filter(|_| date.len() == 8)?);
+    let date = format!("{}-{}-{}", &date[..4], &date[4..6], &date[6..]);
+    match time.len() {
+        6 => Some(format!("{date}T{}:{}:{}{zone}", &time[..2], &time[2..4], &time[4..])),
+        2 if zone.starts_with(':') => Some(format!("{date}T{time}{zone}")),
+        _ => None,
     }
-    let zone: &str = ["Z", "UTC", "GMT"].iter().find_map(|z| zone.strip_prefix(z)).unwrap_or(zone);
-    let offset: i32 = match zone.split_at_checked(1) {
-        None if zone.is_empty() => 0,
-        Some((sign @ ("+" | "-"), amount)) => {
-            let amount: String = amount.replacen(':', "", 1);
-            let number: i32 = amount.parse::<u16>().ok()?.into();
-            let minutes: i32 =
-                if amount.len() <= 2 { 60 * number } else { number / 100 * 60 + number % 100 };
-            if sign == "-" { -minutes } else { minutes }
-        }
-        _ => return None,
-    };
-    let is_valid: bool = hour < 24 && minute < 60 && second < 61.0 && offset.abs() < 24 * 60;
-    let minutes: f64 = f64::from(hour) * 60.0 + f64::from(minute) - f64::from(offset);
-    is_valid.then(|| ((60.0 * minutes + second) * MICROS_A_SECOND).round())
 }
 
 impl DateText {
@@ -139,10 +102,12 @@ impl DateText {
             return None;
         }
         let is_mark = |c: char| matches!(c, '-' | '/' | '.' | ' ' | ',' | '年' | '月');
-        let (first, rest) = part(text)?;
-        let (marks, rest) = split_run(rest, is_mark);
-        let (second, rest) = part(rest)?;
-        let (third, rest) = part(split_run(rest, is_mark).1)?;
+        let Some((first, rest)) = part(text) else { return DateText::parse(&with_marks(text)?) };
+        // As in `1er mars 2024` and `1 de marzo de 2024`.
+        let (marks, rest) = split_run(rest.strip_prefix("er").unwrap_or(rest), is_mark);
+        let (second, rest) = part(rest.strip_prefix("de ").unwrap_or(rest))?;
+        let rest = split_run(rest, is_mark).1;
+        let (third, rest) = part(rest.strip_prefix("de ").unwrap_or(rest))?;
         let parts: [Part; 3] = [first, second, third];
         let mark: char = marks.chars().next().unwrap_or(' ');
         // Three numbers between commas or blanks are a list.
@@ -150,15 +115,32 @@ impl DateText {
             return None;
         }
         let rest: &str = rest.trim_start_matches(['日', '.', ',', ' ', 'T', ':']);
-        Some(DateText { parts, mark, clock: if rest.is_empty() { 0.0 } else { clock(rest)? } })
+        let time = if rest.is_empty() { None } else { Some(clock(rest)?) };
+        let (clock, offset) = time.unzip();
+        Some(DateText { parts, mark, clock, offset: offset.flatten() })
     }
 
-    /// The moment, with `order` settling what the text leaves open.
+    /// The moment in UTC, with `order` settling what the text leaves open.
     pub fn moment(&self, order: DateOrder) -> Option<f64> {
+        Some(self.local_moment(order)? - f64::from(self.offset.unwrap_or(0)) * MICROS_A_SECOND)
+    }
+
+    /// Its zone's seconds east of UTC, if it has a zone.
+    pub fn offset(&self) -> Option<i32> {
+        self.offset
+    }
+
+    /// Whether it has a time of day.
+    pub fn has_clock(&self) -> bool {
+        self.clock.is_some()
+    }
+
+    /// The moment as its own clock shows it, whatever its zone.
+    pub fn local_moment(&self, order: DateOrder) -> Option<f64> {
         use Part::{Month, Short, Year};
         let year = |part: Part| match part {
             Year(year) => Some(year),
-            Short(year) => Some(year + if year < CENTURY_PIVOT { 2000 } else { 1900 }),
+            Short(year) => Some(full_year(year)),
             Month(_) => None,
         };
         let (year, month, day) = match (self.parts, order) {
@@ -171,7 +153,7 @@ impl DateText {
             ([Short(m), Short(d), y], DateOrder::MonthFirst) => (year(y)?, m, d),
             _ => return None,
         };
-        Some(midnight(year, month, day)? + self.clock)
+        Some(midnight(year, month, day)? + self.clock.unwrap_or(0.0))
     }
 
     /// Whether its year has two digits.
@@ -250,15 +232,20 @@ mod tests {
         for text in spellings.split('|') {
             assert_eq!(days(text), Some(DAY), "{text}");
         }
-        for number in [20_240_131.0, 45_322.0] {
-            assert_eq!(number_as_date(number), Some(DAY * MICROS_A_DAY));
+        for text in ["31. Jänner 2024", "31 janv. 2024", "31 de enero de 2024", "31-ENE-24"] {
+            assert_eq!(days(text), Some(DAY), "{text}");
         }
+        assert_eq!(days("1er février 2024"), Some(DAY + 1.0));
+        assert_eq!(Epoch::Year1900.moment(45_322.0), DAY * MICROS_A_DAY);
+        assert_eq!(Epoch::Year1904.moment(43_860.0), DAY * MICROS_A_DAY);
     }
 
     #[test]
     fn one_moment_in_many_spellings() {
         let spellings = "2024-01-31T18:00:00Z|2024-01-31 6:00 pm|31JAN2024:18:00:00.000|\
-                         2024-01-31T23:30+05:30|2024-01-31 13:00:00 -0500|2024-02-01 03:00+09";
+                         2024-01-31T23:30+05:30|2024-01-31 13:00:00 -0500|2024-02-01 03:00+09|\
+                         2024-01-31 19:00 CET|2024-01-31 1:00 PM EST|20240131T180000Z|\
+                         2024-01-31T19:00+01:00[Europe/Berlin]|2024-01-31 19:00:00 +0100 CET";
         for text in spellings.split('|') {
             assert_eq!(days(text), Some(DAY + 0.75), "{text}");
         }
@@ -267,7 +254,7 @@ mod tests {
     #[test]
     fn other_text_is_no_date() {
         let others =
-            "2023-02-29|1,2,3|1 2 3|2024-01|12.5|2024-01-31 25:00|2024-01-31 9:00 EST|1 Ma 2024";
+            "2023-02-29|1,2,3|1 2 3|2024-01|12.5|2024-01-31 25:00|2024-01-31 9:00 XYZ|1 Ma 2024";
         for text in others.split('|') {
             assert_eq!(days(text), None, "{text}");
         }

@@ -1,5 +1,7 @@
 //! What the text of a cell means: a word, a number or a date.
 
+mod calendar;
+mod clock;
 mod date;
 mod number;
 
@@ -7,7 +9,12 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-pub use self::date::{DateText, MICROS_A_DAY, Orders, micros_in, number_as_date};
+pub use self::calendar::{
+    MICROS_A_DAY, MICROS_A_SECOND, civil_date, iso_text, micros_in, midnight, parse_month,
+    push_clock, push_moment,
+};
+pub use self::clock::SHARED_ZONE_NAMES;
+pub use self::date::{DateText, Epoch, Orders, offset_at};
 pub use self::number::{Marks, is_number, may_be_thousands, parse_number, push_number};
 use crate::coded::Coded;
 use crate::error::quote;

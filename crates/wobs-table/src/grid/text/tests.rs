@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn body(text: String, separator: u8) -> TextBody {
-    TextBody { text, from: 0, first_row: 1, separator, width: 3, is_sheet: false }
+    TextBody { text, from: 0, first_row: 1, separator, width: 3 }
 }
 
 proptest! {
