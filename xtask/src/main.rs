@@ -1,5 +1,6 @@
 //! `cargo xtask`: the published studies, benchmarks beside peers, and chores.
 
+mod api;
 mod calibration;
 mod causes;
 mod ch2;
@@ -30,6 +31,7 @@ enum Task {
     Calibration(calibration::Args),
     ModelChecks(checks::Args),
     BenchPeers(peers::Args),
+    Api(api::Args),
     Ci(ci::Args),
 }
 
@@ -45,11 +47,12 @@ impl Task {
             Task::Calibration(args) => calibration::run(args),
             Task::ModelChecks(args) => checks::run(args),
             Task::BenchPeers(args) => peers::run(args),
+            Task::Api(args) => api::run(args),
             Task::Ci(args) => ci::run(args),
         }
     }
 }
 
 fn main() -> anyhow::Result<()> {
-    <Task as clap::Parser>::parse().run()
+    api::act_as_rustdoc().unwrap_or_else(|| <Task as clap::Parser>::parse().run())
 }
