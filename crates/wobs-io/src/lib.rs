@@ -62,6 +62,7 @@ pub use layout::Layout;
 pub use options::ReadOptions;
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
+#[cfg(feature = "arrow")]
 pub use wobs_table::arrow_60;
 pub use wobs_table::{
     Action, Cell, Column, DateOrder, Decimal, Decision, Labels, Limit, ReadNotice, Remedy, Setting,

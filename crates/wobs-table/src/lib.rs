@@ -2,6 +2,17 @@
 //!
 //! This crate knows containers and how values are spelled, and nothing of recurrence data. Use it
 //! through `wobs-io`, which gives the columns their roles and re-exports the types here.
+//!
+//! # Features
+//!
+//! All are on by default. Without them the crate has no C code, and reads text, gzip and SAS transport
+//! files; any other container is refused by name.
+//!
+//! | feature | reads | writes |
+//! | --- | --- | --- |
+//! | `arrow` | Arrow IPC, and batches in memory | Arrow IPC |
+//! | `parquet` | Parquet files and folders; it turns on `arrow` | Parquet |
+//! | `xlsx` | xlsx, xlsb, xls, ods, and a zip of one table | |
 
 mod coded;
 mod dictionary;
@@ -15,6 +26,7 @@ mod remedy;
 mod table;
 mod times;
 mod values;
+mod write;
 
 /// The version of Arrow whose batches [`Source::arrow_60`] takes. A later one will be added beside it.
 #[cfg(feature = "arrow")]
@@ -43,4 +55,5 @@ pub mod engine {
         iso_text, keyword, micros_in, midnight, parse_month, parse_number, push_number, tidy,
         words,
     };
+    pub use crate::write::{write_ipc, write_parquet};
 }

@@ -1,7 +1,8 @@
 //! Results written as CSV, JSON, Parquet or Arrow.
 
-mod arrow;
 mod file;
+mod replace;
+mod target;
 mod text;
 
 use std::io::{self, Write};
@@ -11,6 +12,7 @@ use serde_json::{Map, Value, json};
 
 pub use self::file::{WriteError, write_file};
 use wobs_table::Table;
+use wobs_table::engine::{write_ipc, write_parquet};
 
 /// The version of the keys and columns that are written. It rises when one changes its meaning.
 const SCHEMA: u32 = 1;
@@ -63,16 +65,48 @@ impl Document {
     /// Writes every row at full precision.
     ///
     /// # Errors
-    /// If `out` fails.
+    /// If `out` fails, or if this build lacks the format's feature.
     pub fn write(&self, format: Format, out: &mut (dyn Write + Send)) -> io::Result<()> {
+        self.write_to(format, false, out)
+    }
+
+    /// The same for a terminal: control characters in the data are spelled out, so that none can move
+    /// the cursor or hide a line. JSON escapes them, and so holds the same values.
+    ///
+    /// # Errors
+    /// If `out` fails, or if the format is not text.
+    pub fn write_for_terminal(
+        &self,
+        format: Format,
+        out: &mut (dyn Write + Send),
+    ) -> io::Result<()> {
+        self.write_to(format, true, out)
+    }
+
+    fn write_to(
+        &self,
+        format: Format,
+        is_terminal: bool,
+        out: &mut (dyn Write + Send),
+    ) -> io::Result<()> {
         let empty = Table::new();
         let main: &Table = self.tables.first().map_or(&empty, |(_, table)| table);
         match format {
-            Format::Csv => text::write_delimited(main, b',', out),
-            Format::Tsv => text::write_delimited(main, b'\t', out),
+            Format::Csv => text::write_delimited(main, b',', is_terminal, out),
+            Format::Tsv => text::write_delimited(main, b'\t', is_terminal, out),
+            Format::Json if is_terminal => {
+                let mut json = Vec::new();
+                text::write_json(&self.head(), &self.tables, &mut json)?;
+                out.write_all(
+                    text::escape_json_controls(&String::from_utf8_lossy(&json)).as_bytes(),
+                )
+            }
             Format::Json => text::write_json(&self.head(), &self.tables, out),
-            Format::Parquet => arrow::write_parquet(main, &self.head().into(), out),
-            Format::Arrow => arrow::write_ipc(main, &self.head().into(), out),
+            Format::Parquet | Format::Arrow if is_terminal => {
+                Err(io::Error::other("Parquet and Arrow are not text; write them to a file"))
+            }
+            Format::Parquet => write_parquet(main, Value::from(self.head()).to_string(), out),
+            Format::Arrow => write_ipc(main, Value::from(self.head()).to_string(), out),
         }
     }
 

@@ -50,8 +50,13 @@ fn write_rows(
 pub(super) fn write_delimited(
     table: &Table,
     separator: u8,
+    is_terminal: bool,
     out: &mut (dyn Write + Send),
 ) -> io::Result<()> {
+    let push_field = |text: &str, line: &mut Vec<u8>| match is_terminal {
+        true => push_field(&spell_out_controls(text), line),
+        false => push_field(text, line),
+    };
     let mut header: Vec<u8> = Vec::new();
     for (name, _) in table.columns() {
         push_field(name, &mut header);
@@ -73,6 +78,34 @@ pub(super) fn write_delimited(
         }
         end_line(line);
     })
+}
+
+/// The marks that turn the direction of writing count too, since they can reorder a whole line.
+fn is_control(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+fn spell_out_controls(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match is_control(character) {
+            true => shown.extend(character.escape_default()),
+            false => shown.push(character),
+        }
+    }
+    shown
+}
+
+/// JSON must escape only the control characters of ASCII. The others can occur only within strings.
+pub(super) fn escape_json_controls(json: &str) -> String {
+    let mut shown = String::with_capacity(json.len());
+    for character in json.chars() {
+        match character > ' ' && is_control(character) {
+            true => shown.push_str(&format!("\\u{:04x}", u32::from(character))),
+            false => shown.push(character),
+        }
+    }
+    shown
 }
 
 /// Turns the last separator into the end of the line.

@@ -104,7 +104,7 @@ pub fn typed_batch() -> RecordBatch {
         ("parts", Arc::new(lists)),
         ("id", Arc::new(Float64Array::from(vec![7.0, 7.0]))),
         ("sold", Arc::new(Date32Array::from(vec![Some(19_000), None]))),
-        ("time", Arc::new(moments.with_timezone("Europe/Berlin"))),
+        ("time", Arc::new(moments.with_timezone("UTC"))),
         ("event", Arc::new(BooleanArray::from(vec![true, false]))),
         ("cost", Arc::new(Float32Array::from(vec![Some(0.1), None]))),
         ("site", Arc::new(["Köln", "Köln"].into_iter().collect::<DictionaryArray<Int8Type>>())),

@@ -31,6 +31,13 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, TableError> {
     Ok(bytes)
 }
 
+#[cfg(feature = "parquet")]
+pub(super) fn starts_with(path: &Path, mark: &[u8]) -> io::Result<bool> {
+    let mut opening = Vec::new();
+    File::open(path)?.take(mark.len() as u64).read_to_end(&mut opening)?;
+    Ok(opening == mark)
+}
+
 /// An empty buffer for `size` bytes and a last line end, or an error if memory is short.
 fn with_room(size: u64) -> io::Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();

@@ -191,6 +191,16 @@ impl Grid {
         }
     }
 
+    /// Whether the file declares a column to be categories, even if their names are numbers.
+    #[cfg_attr(not(feature = "arrow"), expect(unused_variables))]
+    pub fn is_category(&self, column: usize) -> bool {
+        match &self.body {
+            #[cfg(feature = "arrow")]
+            Body::Arrow(body) => body.is_category(column),
+            _ => false,
+        }
+    }
+
     /// Parses the wanted columns, which may repeat.
     pub fn load(&self, wanted: &[(usize, Want)], notes: &mut Notes) -> Result<Loaded, TableError> {
         let loaded: Loaded = match &self.body {
@@ -202,7 +212,7 @@ impl Grid {
             #[cfg(feature = "xlsx")]
             Body::Sheet(body) => body.load(self, wanted, notes),
             #[cfg(feature = "arrow")]
-            Body::Arrow(body) => body.load(wanted)?,
+            Body::Arrow(body) => body.load(wanted, notes)?,
             Body::Xpt(body) => body.load(wanted, notes),
         };
         if let Some(row) = loaded.swallowing {

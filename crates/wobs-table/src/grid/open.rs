@@ -21,10 +21,19 @@ pub(super) fn source(
     notes: &mut Notes,
 ) -> Result<Grid, TableError> {
     let stored = match source {
+        Source::Path(path) if path.as_os_str() != "-" && path.is_dir() => {
+            if options.sheet.is_some() {
+                notes.no_effect(options.sheet_option, "a folder is not a workbook");
+            }
+            #[cfg(feature = "parquet")]
+            return super::arrow::from_folder(&path, options, notes);
+            #[cfg(not(feature = "parquet"))]
+            return Err(left_out("a folder", "parquet"));
+        }
         Source::Path(path) => bytes::read(&path)?,
         Source::Bytes(bytes) => bytes,
         #[cfg(feature = "arrow")]
-        Source::Batches(batches) => return super::arrow::from_batches(batches),
+        Source::Batches(batches) => return super::arrow::from_batches(batches, options, notes),
     };
     match stored.starts_with(GZIP) {
         true => file(bytes::gunzip(stored)?, " in gzip", options, notes),
@@ -86,14 +95,14 @@ fn file(
     if bytes.starts_with(PARQUET) {
         found(notes, "Parquet");
         #[cfg(feature = "parquet")]
-        return super::arrow::from_parquet(bytes);
+        return super::arrow::from_parquet(bytes, options, notes);
         #[cfg(not(feature = "parquet"))]
         return Err(left_out("a Parquet file", "parquet"));
     }
     if bytes.starts_with(ARROW_FILE) || bytes.starts_with(ARROW_STREAM) {
         found(notes, "Arrow IPC");
         #[cfg(feature = "arrow")]
-        return super::arrow::from_ipc(bytes);
+        return super::arrow::from_ipc(bytes, options, notes);
         #[cfg(not(feature = "arrow"))]
         return Err(left_out("an Arrow file", "arrow"));
     }

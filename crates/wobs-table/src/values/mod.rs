@@ -14,6 +14,8 @@ pub use self::calendar::{
     push_clock, push_moment,
 };
 pub use self::clock::SHARED_ZONE_NAMES;
+#[cfg(feature = "arrow")]
+pub use self::clock::zone_offset;
 pub use self::date::{DateText, Epoch, Orders, offset_at};
 pub use self::number::{Marks, is_number, may_be_thousands, parse_number, push_number};
 use crate::coded::Coded;
