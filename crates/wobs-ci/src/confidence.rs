@@ -141,8 +141,28 @@ impl Confidence {
         procedure: &dyn IntervalProcedure,
         ages: &[f64],
     ) -> Result<Curve, IntervalError> {
+        self.check(&[procedure])?;
+        let fit = estimator.fit(sample);
+        sample.cancellation().check()?;
+        self.curve_of_fit(sample, estimator, fit?, procedure, ages)
+    }
+
+    /// The same for a `fit` of this estimator to this sample that is already made.
+    ///
+    /// # Errors
+    /// As [`curve`](Confidence::curve).
+    pub fn curve_of_fit(
+        &self,
+        sample: &Sample,
+        estimator: &dyn McfEstimator,
+        fit: Box<dyn FittedMcf>,
+        procedure: &dyn IntervalProcedure,
+        ages: &[f64],
+    ) -> Result<Curve, IntervalError> {
+        self.check(&[procedure])?;
+        let candidate = self.start(sample, estimator, fit, &[procedure], ages);
         let Comparison { mut outcomes, redraws } =
-            self.compare(sample, &[estimator], &[procedure], ages)?;
+            self.finish(sample, vec![Ok(candidate)], &[procedure], ages)?;
         let Outcome { estimates, mut intervals, warnings, failed_resamples } =
             outcomes.remove(0)?;
         Ok(Curve {
@@ -168,9 +188,20 @@ impl Confidence {
         ages: &[f64],
     ) -> Result<Comparison, IntervalError> {
         self.check(procedures)?;
-        let mut candidates: Vec<Result<Candidate<'_>, FitError>> = (estimators.iter())
-            .map(|&estimator| self.start(sample, estimator, procedures, ages))
-            .collect();
+        let candidates = estimators.iter().map(|&estimator| {
+            Ok(self.start(sample, estimator, estimator.fit(sample)?, procedures, ages))
+        });
+        self.finish(sample, candidates.collect(), procedures, ages)
+    }
+
+    /// Runs the procedures that resample, and makes the limits monotone.
+    fn finish(
+        &self,
+        sample: &Sample,
+        mut candidates: Vec<Result<Candidate<'_>, FitError>>,
+        procedures: &[&dyn IntervalProcedure],
+        ages: &[f64],
+    ) -> Result<Comparison, IntervalError> {
         let mut fitted: Vec<&mut Candidate<'_>> = candidates.iter_mut().flatten().collect();
         let redraws: u64 = bootstrap::run(self, sample, &mut fitted, procedures, ages)?;
         sample.cancellation().check()?;
@@ -205,15 +236,15 @@ impl Confidence {
         }
     }
 
-    /// Fits an estimator and runs the procedures that need no resamples.
+    /// Runs the procedures that need no resamples.
     fn start<'a>(
         &self,
         sample: &Sample,
         estimator: &'a dyn McfEstimator,
+        fit: Box<dyn FittedMcf>,
         procedures: &[&dyn IntervalProcedure],
         ages: &[f64],
-    ) -> Result<Candidate<'a>, FitError> {
-        let fit: Box<dyn FittedMcf> = estimator.fit(sample)?;
+    ) -> Candidate<'a> {
         let mut estimates: Vec<Option<Estimate>> = fit.at(ages);
         estimates.resize(ages.len(), None);
         let evidence = Evidence {
@@ -233,7 +264,7 @@ impl Confidence {
         let intervals = procedures.iter().map(run).collect();
         let outcome =
             Outcome { estimates, intervals, warnings: fit.warnings(), failed_resamples: 0 };
-        Ok(Candidate { estimator, fit, outcome })
+        Candidate { estimator, fit, outcome }
     }
 
     pub(crate) fn tail(&self) -> f64 {

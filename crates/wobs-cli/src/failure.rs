@@ -1,23 +1,24 @@
 //! Why a command stopped.
 
-use std::any::Any;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::panic::{self, UnwindSafe};
 use std::process::ExitCode;
 use std::sync::Mutex;
 
-use wobs_io::engine::WriteError;
-use wobs_io::{Problem, ReadError};
+use wobs::ErrorKind;
+use wobs::io::engine::WriteError;
+use wobs::stats::data::engine::words::escape_controls;
 
-use crate::report::harmless;
+use crate::{flags, interrupt, retry};
 
-/// Why a command stopped. `?` turns any error into one.
+/// Why a command stopped.
 #[derive(Debug)]
 pub enum Failure {
-    /// The data or the fit failed.
-    Data(String),
-    /// The options are wrong.
+    Analysis(wobs::Error),
+    /// A result could not be written.
+    Output(String),
+    /// It was to be written where it must not be.
     Usage(String),
     /// A panic.
     Bug(String),
@@ -26,29 +27,45 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Exit status 1.
-    pub fn data(message: impl Display) -> Failure {
-        Failure::Data(message.to_string())
-    }
-
-    /// Exit status 2.
-    pub fn usage(message: impl Display) -> Failure {
-        Failure::Usage(message.to_string())
+    pub fn output(message: impl Display) -> Failure {
+        Failure::Output(message.to_string())
     }
 
     /// Tells the user, and gives the exit status.
     pub fn report(self) -> ExitCode {
-        let (message, status): (String, u8) = match self {
-            Failure::Data(message) => (message, 1),
+        if interrupt::has_come() {
+            return ExitCode::from(interrupt::STATUS);
+        }
+        let (message, status) = match self {
+            Failure::Analysis(error) => {
+                (explained(&error), if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+            }
+            Failure::Output(message) => (message, 1),
             Failure::Usage(message) => (message, 2),
             Failure::Bug(message) => (message, 101),
             Failure::ClosedPipe => return ExitCode::SUCCESS,
         };
-        let lines: Vec<String> = message.split('\n').map(harmless).collect();
+        let lines: Vec<_> = message.split('\n').map(escape_controls).collect();
         // With standard error closed there is nobody left to tell.
         let _ = writeln!(io::stderr(), "error: {}", lines.join("\n"));
         ExitCode::from(status)
     }
+}
+
+/// The message, then each remedy with the whole command to try.
+fn explained(error: &wobs::Error) -> String {
+    let flag =
+        error.option().map_or(String::new(), |option| format!("--{}: ", flags::long(option)));
+    let mut text = flag + error.message();
+    let (cli, typed) = (crate::cli(), retry::typed());
+    for (hint, remedy) in error.hints().zip(error.remedies()) {
+        // A line break in a column's name must not start a line that looks like ours.
+        text += &format!("\nhint: {}", escape_controls(&hint));
+        if let Some(command) = retry::applied(&cli, &typed, remedy) {
+            text += &format!(":\n    {}", escape_controls(&command));
+        }
+    }
+    text
 }
 
 /// Runs `job`, and speaks of a panic only if it stops the job. The decoders of Arrow and Parquet panic
@@ -61,27 +78,35 @@ pub fn guarded(job: impl FnOnce() -> Result<(), Failure> + UnwindSafe) -> Result
         }
     }));
     panic::catch_unwind(job).unwrap_or_else(|_| {
-        let last: String = LAST.lock().map(|last| last.clone()).unwrap_or_default();
+        let last = LAST.lock().map(|last| last.clone()).unwrap_or_default();
         Err(Failure::Bug(format!("this is a fault in wobs, not in your data: it {last}")))
     })
 }
 
-impl<E: std::error::Error + 'static> From<E> for Failure {
-    fn from(error: E) -> Failure {
-        let any: &dyn Any = &error;
-        let system: Option<&io::Error> = match any.downcast_ref::<WriteError>() {
-            Some(WriteError::Io { source, .. }) => Some(source),
-            _ => any.downcast_ref(),
-        };
-        if system.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-            return Failure::ClosedPipe;
+impl From<wobs::Error> for Failure {
+    fn from(error: wobs::Error) -> Failure {
+        Failure::Analysis(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            Failure::ClosedPipe
+        } else {
+            Failure::output(error)
         }
-        match (any.downcast_ref::<ReadError>(), any.downcast_ref::<WriteError>()) {
-            (Some(ReadError { problem: Problem::BadOptions(message), .. }), _) => {
-                Failure::usage(message)
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Failure {
+        match &error {
+            WriteError::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
+                Failure::ClosedPipe
             }
-            (_, Some(WriteError::WouldReplaceInput(_))) => Failure::usage(error),
-            _ => Failure::data(error),
+            WriteError::WouldReplaceInput(_) => Failure::Usage(error.to_string()),
+            _ => Failure::output(error),
         }
     }
 }

@@ -1,17 +1,21 @@
-//! The `wobs` command.
+//! The `wobs` command: arguments, files, progress and exit status around the `wobs` library.
 
 mod commands;
 mod failure;
-mod input;
-mod options;
+mod flags;
+mod help;
+mod interrupt;
 mod output;
 mod plot;
 mod progress;
 mod report;
+mod retry;
+mod shell;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Arg, ArgMatches, Command, value_parser};
+use wobs::Context;
 
 use crate::failure::Failure;
 
@@ -20,35 +24,37 @@ use crate::failure::Failure;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Mean cumulative functions of recurrent events that were observed in windows.
-#[derive(Parser)]
-#[command(name = "wobs", version, max_term_width = 100, after_help = EXAMPLES)]
-pub struct Cli {
-    #[command(subcommand)]
-    command: commands::Command,
-
-    /// Threads to use; results do not depend on it [default: one for each core]
-    #[arg(long, global = true, value_name = "N", display_order = 900)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+fn cli() -> Command {
+    let threads = Arg::new("threads")
+        .long("threads")
+        .help("Threads to use; results do not depend on it [default: one for each core]")
+        .value_name("N")
+        .value_parser(value_parser!(u16).range(1..=1024))
+        .global(true)
+        .display_order(900);
+    help::described(Command::new("wobs"))
+        .version(env!("CARGO_PKG_VERSION"))
+        .max_term_width(100)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .arg(threads)
+        .subcommands(commands::all().map(|entry| help::described(entry.command)))
 }
 
-const EXAMPLES: &str = "\
-Examples:
-  wobs example -o trucks.csv              Get a file to try
-  wobs report trucks.csv                  Write the answer, with figures, as one HTML file
-  wobs check trucks.csv                   See how a file is read, and what is wrong with it
-  wobs mcf trucks.csv --plot curve.png    Estimate the mean number of events per unit, by age
-
-Exit status: 0 done, 1 the data or the fit failed, 2 wrong usage.";
-
-fn run(cli: Cli) -> Result<(), Failure> {
-    if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
-    }
-    cli.command.run()
+fn run(matches: &ArgMatches) -> Result<(), Failure> {
+    let threads = matches.get_one::<u16>("threads").map_or(0, |&count| count.into());
+    let context = Context::new().threads(threads).on_progress(progress::show);
+    interrupt::listen(context.clone());
+    let Some((name, matches)) = matches.subcommand() else { return Ok(()) };
+    let Some(entry) = commands::all().into_iter().find(|entry| entry.command.get_name() == name)
+    else {
+        return Ok(());
+    };
+    // On one thread from reading to writing, each step finds the memory that the last one freed.
+    context.install(|| Ok((entry.run)(matches, &context)))?
 }
 
 fn main() -> ExitCode {
-    failure::guarded(|| run(Cli::parse())).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let outcome = failure::guarded(|| run(&cli().get_matches()));
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

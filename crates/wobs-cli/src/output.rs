@@ -1,98 +1,116 @@
-//! Where a report goes, and in what format.
+//! Where a result goes, and in what format.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use wobs_io::engine::{Format, write_file};
+use clap::{Arg, ArgMatches};
+use wobs::stats::data::engine::words::escape_controls;
+use wobs::{Context, Format, Tabulate};
 
 use crate::failure::Failure;
-use crate::options::{check_folder, ends_in};
-use crate::report::{Report, harmless};
+use crate::interrupt;
 
-#[derive(clap::ValueEnum, Clone, Copy)]
-enum Style {
-    Table,
-    Csv,
-    Json,
+pub fn flags() -> [Arg; 2] {
+    let format = Arg::new("format")
+        .long("format")
+        .help("A table is for a person; CSV has every row of the main table, and JSON everything")
+        .value_name("FORMAT")
+        .value_parser(["table", "csv", "json"])
+        .help_heading("Output");
+    [format, file_flag("Write to a file: .csv, .tsv, .json, .parquet or .arrow", writable)]
 }
 
-#[derive(clap::Args, Clone)]
-pub struct Output {
-    /// A table is for a person; CSV has every row of the main table, and JSON everything
-    #[arg(long, help_heading = "Output")]
-    format: Option<Style>,
-    /// Write to a file: .csv, .tsv, .json, .parquet or .arrow
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    #[arg(value_parser = PathBufValueParser::new().try_map(writable))]
-    output: Option<PathBuf>,
+/// `-o`, for the names that `accept` allows.
+pub fn file_flag(help: &'static str, accept: fn(PathBuf) -> Result<PathBuf, String>) -> Arg {
+    let flag = Arg::new("output").short('o').long("output").value_name("FILE").help(help);
+    flag.value_parser(PathBufValueParser::new().try_map(in_a_folder).try_map(accept))
+        .help_heading("Output")
 }
 
-/// Refuses before the work what would fail, or mislead by its name, after it.
+/// Refuses a file that could not be written for want of its folder, before any work is done.
+pub fn in_a_folder(path: PathBuf) -> Result<PathBuf, String> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(format!("there is no folder {}", folder.display())),
+        None => Ok(path),
+    }
+}
+
+/// Whether the file's name ends in one of these extensions, in any letter case.
+pub fn ends_in(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
+}
+
+/// Refuses before the work what would mislead by its name after it.
 fn writable(path: PathBuf) -> Result<PathBuf, String> {
     const EXPECTED: &str = "expected a name that ends in .csv, .tsv, .json, .parquet or .arrow";
-    let is_any = |extensions: &[&str]| extensions.iter().any(|extension| ends_in(&path, extension));
-    check_folder(&path)?;
-    if is_any(&["png", "svg"]) {
+    if ends_in(&path, &["png", "svg"]) {
         Err(format!("{EXPECTED}; --plot writes a figure"))
-    } else if is_any(&["html"]) {
+    } else if ends_in(&path, &["html"]) {
         Err(format!("{EXPECTED}; `wobs report` writes HTML"))
-    } else if is_any(&["xlsx", "xls", "ods", "gz", "zip", "pdf"]) {
+    } else if ends_in(&path, &["xlsx", "xls", "ods", "gz", "zip", "pdf"]) {
         Err(EXPECTED.into())
     } else {
         Ok(path)
     }
 }
 
-pub fn warn(warning: &str) {
+pub fn warn(warning: impl ToString) {
     // A closed standard error must not cost the user the result.
-    let _ = writeln!(io::stderr(), "warning: {}", harmless(warning));
+    let _ = writeln!(io::stderr(), "warning: {}", escape_controls(&warning.to_string()));
 }
 
-impl Output {
-    /// Prints the report's warnings to standard error and writes it. On standard output it is a table
-    /// for a person unless the user asks otherwise.
-    pub fn write(&self, report: &Report) -> Result<(), Failure> {
-        self.write_or(None, None, report)
+pub struct Output<'a> {
+    style: Option<&'a str>,
+    /// `None` for standard output.
+    path: Option<&'a PathBuf>,
+    inputs: &'a [PathBuf],
+}
+
+impl<'a> Output<'a> {
+    pub fn new(matches: &'a ArgMatches, inputs: &'a [PathBuf]) -> Output<'a> {
+        let style = matches.get_one::<String>("format").map(String::as_str);
+        let path = matches.get_one::<PathBuf>("output").filter(|path| path.as_os_str() != "-");
+        Output { style, path, inputs }
     }
 
-    /// The same for output that other commands read: CSV unless the user asks otherwise, with
-    /// `title` as a line above the header.
-    pub fn write_data(&self, title: Option<&str>, report: &Report) -> Result<(), Failure> {
-        self.write_or(Some(Format::Csv), title, report)
-    }
-
-    fn write_or(
-        &self,
-        default: Option<Format>,
-        title: Option<&str>,
-        report: &Report,
-    ) -> Result<(), Failure> {
-        report.document().warnings.iter().for_each(|warning| warn(warning));
-        let path: Option<&PathBuf> = self.output.as_ref().filter(|path| path.as_os_str() != "-");
-        let format: Option<Format> = match (self.format, path) {
-            (Some(Style::Table), _) => None,
-            (Some(Style::Csv), _) => Some(Format::Csv),
-            (Some(Style::Json), _) => Some(Format::Json),
+    /// The format, or `None` for text. `on_screen` is that of standard output unless the user asks.
+    pub fn format(&self, on_screen: Option<Format>) -> Option<Format> {
+        match (self.style, self.path) {
+            (Some("csv"), _) => Some(Format::Csv),
+            (Some("json"), _) => Some(Format::Json),
+            (Some(_), _) => None,
             (None, Some(path)) => Format::of(path).or(Some(Format::Csv)),
-            (None, None) => default,
-        };
-        let write = |out: &mut (dyn Write + Send)| match format {
-            Some(format) => {
-                if let (Format::Csv | Format::Tsv, Some(title)) = (format, title) {
-                    writeln!(out, "{title}")?;
-                }
-                report.document().write(format, out)
-            }
-            None => out.write_all(report.for_a_person().as_bytes()),
-        };
-        match path {
-            Some(path) => write_file(path, report.inputs(), write)?,
-            None => {
-                let mut out = BufWriter::new(io::stdout());
-                write(&mut out).and_then(|()| out.flush())?;
-            }
+            (None, None) => on_screen,
         }
-        Ok(())
+    }
+
+    /// Prints the outcome's notices to standard error, and writes it.
+    pub fn result<T: Tabulate>(
+        &self,
+        outcome: T,
+        text: fn(&T) -> String,
+        context: &Context,
+    ) -> Result<(), Failure> {
+        outcome.notices().iter().for_each(warn);
+        let Some(format) = self.format(None) else { return self.text(&text(&outcome)) };
+        let document = outcome.into_document();
+        self.write(|out| document.write(format, out, context))
+    }
+
+    pub fn text(&self, text: &str) -> Result<(), Failure> {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+
+    pub fn write(
+        &self,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let Some(path) = self.path else {
+            let mut out = BufWriter::new(io::stdout());
+            return Ok(write(&mut out).and_then(|()| out.flush())?);
+        };
+        Ok(interrupt::write_file(path, self.inputs, write)?)
     }
 }

@@ -45,8 +45,8 @@ mod panel;
 mod png;
 mod series;
 mod text;
-#[doc(hidden)]
-pub mod words;
+
+use wobs_data::engine::words;
 
 pub use axis::Axis;
 pub use events::event_plot;

@@ -1,12 +1,12 @@
 //! Making users' text fit, and keeping it from becoming markup.
 
 use crate::metrics::advance;
-use crate::words::harmless;
+use crate::words::escape_controls;
 
 /// The text as the content of an element or a quoted attribute, in XML and in HTML.
 pub(crate) fn escaped(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
-    for character in harmless(text).chars() {
+    for character in escape_controls(text).chars() {
         match character {
             '&' => safe += "&amp;",
             '<' => safe += "&lt;",
@@ -37,7 +37,7 @@ fn fitting(characters: impl Iterator<Item = char>, size: f64, mut room: f64) -> 
 
 /// The text on one line. A long one loses its middle, since names often differ only at the end.
 pub(crate) fn shortened(text: &str, size: f64, room: f64) -> String {
-    let text: String = harmless(text);
+    let text: String = escape_controls(text);
     if width(&text, size) <= room {
         return text;
     }
@@ -50,7 +50,7 @@ pub(crate) fn shortened(text: &str, size: f64, room: f64) -> String {
 
 /// The text on at most `most` lines, broken at spaces where it has any.
 pub(crate) fn wrapped(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
-    let text: String = harmless(text);
+    let text: String = escape_controls(text);
     let (mut rest, mut lines): (&str, Vec<String>) = (text.trim(), Vec::new());
     while !rest.is_empty() {
         let end: usize = fitting(rest.chars(), size, room).iter().map(|c| c.len_utf8()).sum();

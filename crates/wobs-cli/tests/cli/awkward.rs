@@ -91,7 +91,7 @@ fn a_gap_adds_no_exposure_and_is_pointed_out() {
     assert_close(&on(units, "fit --model hpp").json()["parameters"][0]["estimate"], 0.4, 1e-12);
     for command in ["check", "mcf --estimator np"] {
         let warnings = on(units, command).stderr;
-        assert!(warnings.contains("(2, 5]") && warnings.contains("unwatched"), "{warnings}");
+        assert!(warnings.contains("(2, 5]") && warnings.contains("risk"), "{warnings}");
     }
 }
 

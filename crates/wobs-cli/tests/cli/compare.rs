@@ -142,5 +142,8 @@ fn deaths_that_cannot_be_are_refused() {
     wobs(&format!("mcf {TRIAL} --estimator nhpp")).fails(2, &["--terminal", "--estimator"]);
     wobs(&format!("mcf {TRIAL} --variance zuo")).fails(2, &["does not allow for deaths"]);
     let run = wobs("mcf fixtures/valve_seats.csv --terminal death");
-    assert!(run.ok().contains("0 deaths") && run.stderr.contains("no row has the terminal word"));
+    assert!(
+        run.ok().contains("0 terminal events")
+            && run.stderr.contains("no row has the terminal word")
+    );
 }

@@ -34,7 +34,7 @@ fn every_command_draws_with_the_users_names() {
         ("mcf - --at 5 --log-log", "events per truck|,|1,000|,|0.1|"),
         (
             "mcf fixtures/fleet_sparse.csv --overlay np,nhpp",
-            "local-hybrid|np|nhpp, power model|filled in|nobody watched|",
+            "local-hybrid|np|nhpp, power model|filled in|no unit at risk|",
         ),
         ("mcf fixtures/bladder_deaths.csv --terminal death", "ghosh-lin"),
         ("fit - --model loglinear --by depot --bootstrap 0", "np|loglinear model|,mountain|"),
@@ -44,7 +44,7 @@ fn every_command_draws_with_the_users_names() {
             "Each curve less that of mountain|",
         ),
         ("causes - --permutations 0", "battery|brakes|lights|"),
-        ("truncated fixtures/claimants.csv", "claims per unit|,claimants watched|"),
+        ("truncated fixtures/claimants.csv", "claims per unit|,claimants at risk|"),
         ("truncated fixtures/warranty_unlinked.csv --log-log", "share of the whole curve|"),
         ("coverage - --datasets 4 --ci normal", "normal|,half-way|at the horizon|"),
         (

@@ -90,7 +90,7 @@ fn advice_comes_only_when_it_applies() {
     assert_eq!(result("fixtures/valve_seats.csv")["warnings"], json!([]));
     assert_eq!(result("fixtures/valve_seats.csv")["settings"]["estimator"], "np");
     assert!(warns(&result(&format!("{SPARSE} --estimator np")), "biased low"));
-    assert!(warns(&result(SPARSE), "watched by one unit") && !warns(&result(SPARSE), "too seldom"));
+    assert!(warns(&result(SPARSE), "% had one") && !warns(&result(SPARSE), "too seldom"));
     assert!(warns(&result(&format!("{SPARSE} --variance zuo --ci normal")), "too seldom"));
     assert!(warns(&result("fixtures/claimants.csv"), "wobs truncated"));
 }

@@ -86,6 +86,23 @@ fn json_keys_and_csv_columns() {
     insta::assert_snapshot!("csv_columns", columns);
 }
 
+/// The values that the help lists for a flag, in one line or one below the other.
+fn values(help: &str, flag: &str) -> BTreeSet<String> {
+    let mut lines = help.lines().skip_while(|line| line.trim().split("  ").next() != Some(flag));
+    let first = lines.next();
+    let own: Vec<&str> = first.into_iter().chain(lines.take_while(|line| !is_flag(line))).collect();
+    let words = own.iter().flat_map(|line| line.split_whitespace()).collect::<Vec<_>>().join(" ");
+    if let Some((_, rest)) = words.split_once("[possible values: ") {
+        return rest.split(']').next().unwrap().split(", ").map(String::from).collect();
+    }
+    let items = own.iter().filter_map(|line| line.trim().strip_prefix("- "));
+    items.map(|item| item.split(':').next().unwrap().into()).collect()
+}
+
+fn is_flag(line: &str) -> bool {
+    line.starts_with("      --") || line.starts_with("  -")
+}
+
 #[test]
 fn flags() {
     let commands =
@@ -93,13 +110,16 @@ fn flags() {
     let mut listed = String::new();
     for command in commands.split(' ') {
         let help = wobs(&format!("{command} --help")).stdout;
-        let is_flag = |line: &&str| line.starts_with("      --") || line.starts_with("  -");
         let flags: BTreeSet<&str> = help
             .lines()
-            .filter(is_flag)
+            .filter(|line| is_flag(line))
             .map(|line| line.trim().split("  ").next().unwrap())
             .collect();
-        listed.extend(flags.into_iter().map(|flag| format!("{command} {flag}\n")));
+        for flag in flags {
+            listed += &format!("{command} {flag}\n");
+            listed
+                .extend(values(&help, flag).iter().map(|own| format!("{command} {flag} {own}\n")));
+        }
     }
     insta::assert_snapshot!(listed);
 }

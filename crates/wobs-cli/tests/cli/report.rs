@@ -22,8 +22,8 @@ fn the_answer_is_the_one_on_paper() {
         opening.contains("By 60 hours, there are on average 2.00 events per Pump;"),
         "{opening}"
     );
-    assert!(opening.contains("3 events (`fail`) in 2 units, watched up to 100 hours."));
-    assert!(opening.contains("Units watched at 60 hours: 1."));
+    assert!(opening.contains("3 events (`fail`) in 2 units, observed up to 100 hours."));
+    assert!(opening.contains("Units at risk at 60 hours: 1."));
     // Without --at the answer stops where the second pump does.
     assert!(
         summary(wobs_on(file, "report - -o -").ok())
@@ -61,11 +61,11 @@ fn causes_groups_gaps_and_deaths_appear_when_present() {
     );
     assert!(
         sparse.stderr.lines().count() > 0
-            && sparse.ok().contains("<li>50% of the age range was unwatched")
+            && sparse.ok().contains("<li>50% of the age range had no unit at risk")
     );
     assert!(
         summary(wobs("report fixtures/bladder_deaths.csv --terminal death -o -").ok())
-            .contains("28 deaths")
+            .contains("28 terminal events")
     );
 }
 
@@ -89,7 +89,7 @@ fn an_unnamed_report_replaces_only_an_earlier_one() {
     for _ in 0..2 {
         assert!(report().ok().ends_with("Wrote my fleet-report.html\n"));
     }
-    assert!(fs::read_to_string(&path).unwrap().contains("wobs report &#39;my fleet.csv&#39;"));
+    assert!(fs::read_to_string(&path).unwrap().contains("wobs report &quot;my fleet.csv&quot;"));
     fs::write(&path, "mine").unwrap();
     report().fails(2, &["is not a report", "-o"]);
     assert_eq!(fs::read_to_string(&path).unwrap(), "mine");

@@ -206,7 +206,7 @@ fn faults_in_the_population_are_named() {
         (
             "sold\n2026-01-01\n2026-03-01\n",
             "--sales TABLE --as-of 2026-02-01",
-            &["row 3", "after --as-of"],
+            &["row 3", "after 2026-02-01"],
         ),
     ] {
         run(TWO, table, options).fails(1, words);

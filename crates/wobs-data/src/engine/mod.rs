@@ -8,6 +8,7 @@ mod estimates;
 mod names;
 mod timeline;
 mod vectorized;
+pub mod words;
 
 pub use calibration::{Heterogeneity, Parts, Spread};
 pub use estimates::{Support, estimates};

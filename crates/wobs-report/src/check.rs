@@ -1,0 +1,53 @@
+//! How the data were read, and the event plot.
+
+use wobs::check::Outcome;
+use wobs::io::{Decision, Table};
+use wobs_data::TimeByRiskSize;
+use wobs_plot::{Figure, event_plot};
+
+use crate::cells::column;
+use crate::screen::Screen;
+use crate::{counted, number};
+
+/// Each of the reader's decisions, the counts and the risk sets.
+pub fn text(outcome: &Outcome) -> String {
+    let Outcome { input, whole, .. } = outcome;
+    let mut screen = Screen::about(input);
+    let width = input.decisions.iter().map(|decision| decision.topic.len()).max().unwrap_or(0);
+    for Decision { topic, choice, .. } in &input.decisions {
+        screen.line(format!("{topic:width$}  {choice}"));
+    }
+    screen.gap().line(format!(
+        "No faults: {}, {} and {}, from {} to {} ({}).",
+        counted(whole.units, "unit"),
+        counted(whole.windows, "window"),
+        counted(whole.events, "event"),
+        number(outcome.sample.origin()),
+        number(whole.max_time),
+        input.time_name
+    ));
+    screen.table(&risk_table(whole.time_by_risk_size, &input.time_name));
+    if !outcome.groups.is_empty() {
+        screen.table(&outcome.table());
+    }
+    screen.finish()
+}
+
+/// Each unit's windows and events.
+pub fn figure(outcome: &Outcome) -> Figure {
+    event_plot(&outcome.sample, &outcome.input.time_name, &outcome.input.unit_name)
+}
+
+/// How much of the age range had each number of units at risk.
+pub(crate) fn risk_table(
+    TimeByRiskSize { none, one, two, more }: TimeByRiskSize,
+    time_name: &str,
+) -> Table {
+    let times = [none, one, two, more];
+    let total: f64 = times.iter().sum();
+    let percent = |time: f64| (total > 0.0).then(|| (1e4 * (time / total)).round() / 100.0);
+    Table::new()
+        .with("units at risk", vec!["0", "1", "2", "more"])
+        .with(time_name, times.to_vec())
+        .with("%", column(times, percent))
+}

@@ -1,0 +1,112 @@
+//! A regression on the intensity.
+
+mod figure;
+mod title;
+
+use wobs::io::Table;
+use wobs::regress::{Detail, Outcome};
+use wobs::stats::dynamic::{Parameter, StandardErrors, Ties};
+
+pub use self::figure::figure;
+use self::title::{baseline_unit, title};
+use crate::cells::column;
+use crate::screen::Screen;
+use crate::{counted, number};
+
+/// The model, its parameters, and the tables that were asked for.
+pub fn text(outcome: &Outcome) -> String {
+    let (mut screen, fit) = (Screen::about(&outcome.input), &outcome.fit);
+    let likelihood = match fit.ties {
+        Some(Ties::Efron) => "Efron's ties, log partial likelihood",
+        Some(_) => "Breslow's ties, log partial likelihood",
+        None => "log likelihood",
+    };
+    let (units, events) = (counted(fit.unit_count, "unit"), counted(fit.event_count, "event"));
+    screen.line(title(&outcome.options.model));
+    screen.line(format!("{units}, {events}; {likelihood} {:.3}", fit.log_likelihood));
+    parameters(outcome, &mut screen);
+    remarks(outcome, &mut screen);
+
+    for &detail in &outcome.details {
+        let table = outcome.detail_table(detail);
+        screen.gap();
+        match detail {
+            Detail::Baseline if fit.baseline_at.is_empty() => {
+                screen.line("Baseline").curve_table(&table)
+            }
+            Detail::Baseline => screen
+                .line(format!("Baseline of a unit with {}", baseline_unit(fit)))
+                .curve_table(&table),
+            Detail::Units => screen
+                .line("Units: the residual is events less multiplier times expected")
+                .table(&table),
+            Detail::NextEvent => screen.line("Time to the next event").curve_table(&table),
+            _ => screen.line(detail.name()).table(&table),
+        };
+    }
+    screen.finish()
+}
+
+/// The covariates with their rate ratios, then the other parameters.
+fn parameters(outcome: &Outcome, screen: &mut Screen) {
+    let all = &outcome.fit.parameters;
+    let has_robust = all.iter().any(|row| row.robust_se.is_some());
+    let estimates = |heading: &str, rows: &[&Parameter]| {
+        let table = Table::new()
+            .with(heading, column(rows, |row| row.name.as_str()))
+            .with("estimate", column(rows, |row| row.estimate.unwrap_or(f64::INFINITY)))
+            .with("se", column(rows, |row| row.se));
+        if has_robust { table.with("robust_se", column(rows, |row| row.robust_se)) } else { table }
+    };
+    let (covariates, others): (Vec<_>, Vec<_>) =
+        all.iter().partition(|row| row.rate_ratio.is_some());
+    if !covariates.is_empty() {
+        let mut table = estimates("covariate", &covariates)
+            .with("rate_ratio", column(&covariates, |row| row.rate_ratio?.estimate))
+            .with("lower", column(&covariates, |row| row.rate_ratio?.lower))
+            .with("upper", column(&covariates, |row| row.rate_ratio?.upper))
+            .with("p_value", column(&covariates, |row| row.p_value));
+        if covariates.iter().any(|row| row.reference.is_some()) {
+            table = table.with("reference", column(&covariates, |row| row.reference.as_deref()));
+        }
+        screen.table(&table);
+    }
+    if !others.is_empty() {
+        let table = estimates("parameter", &others)
+            .with("lower", column(&others, |row| row.lower))
+            .with("upper", column(&others, |row| outcome.upper_limit(row)))
+            .with("p_value", column(&others, |row| row.p_value));
+        screen.table(&table);
+    }
+}
+
+fn remarks(Outcome { fit, options, .. }: &Outcome, screen: &mut Screen) {
+    let percent = (options.level * 1e8).round() / 1e6;
+    let (profiled, others): (Vec<_>, Vec<_>) =
+        fit.parameters.iter().partition(|row| row.has_profile_limits);
+    if !others.is_empty() {
+        let error = if fit.robust_limits { "robust_se" } else { "se" };
+        let source =
+            if options.model.se == StandardErrors::Jackknife { "jackknife" } else { "information" };
+        screen.line(format!(
+            "The {percent}% confidence intervals and p-values use {error}; se is from the {source}."
+        ));
+    }
+    if !profiled.is_empty() {
+        let names = profiled.iter().map(|row| row.name.as_str()).collect::<Vec<_>>().join(" and ");
+        screen.line(format!(
+            "For {names}, {percent}% confidence intervals are from the profile likelihood."
+        ));
+    }
+    if fit.ties.is_none() && !fit.baseline_at.is_empty() {
+        screen.line(format!("The baseline is that of a unit with {}.", baseline_unit(fit)));
+    }
+    for row in fit.parameters.iter().filter(|row| row.estimate.is_none()) {
+        screen.line(format!("{} is infinite.", row.name));
+    }
+    if let Some(test) = fit.frailty_test {
+        let (statistic, p_value) = (number(test.statistic), number(test.p_value));
+        screen
+            .line(format!("Test of no frailty: likelihood ratio {statistic}, p-value {p_value}."));
+    }
+}

@@ -1,0 +1,216 @@
+//! The test that groups have one MCF, and the differences between their curves.
+
+mod tables;
+
+use wobs_ci::Difference;
+use wobs_data::Sample;
+use wobs_io::{Labels, Remedy};
+use wobs_np::{GroupTest, GroupVerdict};
+
+use crate::curves::{
+    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, Point, Points, sorted_ages,
+    terminal_events,
+};
+use crate::input::{Group, Needs};
+use crate::notice::Notices;
+use crate::options::Checked;
+pub use crate::permutations::PermutationOptions;
+use crate::permutations::{TEST, uncorrected};
+use crate::{Context, DataOptions, Dataset, Error, Input, Notice, counted, number};
+
+options! {
+    /// The options of `wobs compare`.
+    pub struct Options {
+        /// How to read the data. `by` is required.
+        data: DataOptions => reword("by", "The column that names each unit's group");
+        /// The group whose curve is taken from each of the others
+        reference: Option<String> => value("GROUP"), default("the first"), heading(TEST);
+        /// How the p-value is corrected.
+        test: PermutationOptions;
+        /// How to estimate the curves.
+        curve: EstimatorOptions;
+        /// How to find confidence intervals.
+        interval: IntervalOptions;
+        /// Ages at which to answer
+        at: Option<Vec<f64>> => ages, default("every age with an event");
+    }
+}
+
+impl Options {
+    fn needs(&self) -> Needs {
+        self.curve.process.needs()
+    }
+}
+
+impl Checked for Options {
+    fn check_together(&self) -> Result<(), Error> {
+        if self.data.by.is_none() {
+            let remedy = Remedy::new("to name their column").ask("by", "COL");
+            return Err(Error::missing("there are no groups to compare", remedy));
+        }
+        self.curve.check_with_terminal(&self.data, &self.interval, ModelUse::EstimatorAlone)
+    }
+}
+
+/// One of the groups.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ComparedGroup {
+    /// Its name.
+    pub group: String,
+    /// Its units.
+    pub sample: Sample,
+    /// Its curve at its own last age.
+    pub end: Point,
+    /// Ages, each with its curve less the reference's if both have a value there. The reference
+    /// itself has none.
+    pub differences: Vec<(f64, Option<Difference>)>,
+}
+
+/// The comparison.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How the data were read.
+    pub input: Input,
+    /// The options as given.
+    pub options: Options,
+    /// What they came to on these data.
+    pub method: CurveMethod,
+    /// All units.
+    pub sample: Sample,
+    /// The number of terminal events, if a word or code was given for them.
+    pub terminal_events: Option<u64>,
+    /// The groups, in order.
+    pub groups: Vec<ComparedGroup>,
+    /// The position of the reference among them.
+    pub reference: usize,
+    /// The robust score test that their curves are equal, or with terminal events their rates
+    /// among survivors.
+    pub test: Result<GroupVerdict, Error>,
+    /// What to beware of.
+    pub notices: Vec<Notice>,
+}
+
+entry_points!();
+
+fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
+    let parts = data.split(context)?;
+    let reference = find_reference(&parts, options)?;
+    let method = CurveMethod::new(&options.curve, &options.interval, data, &parts)?;
+    let mut notices = data.input.notices();
+    method.note_model(&options.curve, ModelUse::EstimatorAlone, &parts, &mut notices);
+    notices.extend(options.interval.idle_bootstrap());
+
+    let mut groups: Vec<_> =
+        parts.into_iter().map(|part| summarise(part, &method, &mut notices, context)).collect();
+    let test = test(data, options, &mut notices, context);
+    let base = groups[reference].clone();
+    for own in groups.iter_mut().filter(|own| own.group != base.group) {
+        context.check()?;
+        let pair = [&own.sample, &base.sample];
+        let ages = options.at.clone().unwrap_or_else(|| {
+            // Those at which either curve steps or bends, as far as both go.
+            let mut ages = pair.map(|sample| method.default_ages(sample)).concat();
+            ages.retain(|&age| pair.iter().all(|sample| sample.spans(age)));
+            sorted_ages(ages)
+        });
+        let (found, caveats) = match method.differences(pair, &ages, context) {
+            Ok(found) => {
+                let caveats = blanks(&ages, &found);
+                (found, caveats)
+            }
+            Err(why) => (vec![None; ages.len()], vec![Notice::failure("no estimate", &why)]),
+        };
+        let subject = format!("{} less {}", own.group, base.group);
+        notices.extend(caveats.into_iter().map(|notice| notice.about(&subject)));
+        own.differences = ages.into_iter().zip(found).collect();
+    }
+    Ok(Outcome {
+        input: data.input.clone(),
+        options: options.clone(),
+        terminal_events: method.has_terminal.then(|| terminal_events(&data.sample)),
+        method,
+        sample: data.sample.clone(),
+        groups,
+        reference,
+        test,
+        notices: notices.finish(),
+    })
+}
+
+fn find_reference(groups: &[Group], options: &Options) -> Result<usize, Error> {
+    let Some(asked) = &options.reference else { return Ok(0) };
+    groups.iter().position(|group| group.name == options.reference).ok_or_else(|| {
+        let [column, first] =
+            [&options.data.by, &groups[0].name].map(|own| own.as_deref().unwrap_or(""));
+        let error = Error::data("no_such_group", format!("{column} has no group {asked}"));
+        error.about("reference").remedy(Remedy::new("for its first").set("reference", first))
+    })
+}
+
+fn summarise(
+    Group { name, sample }: Group,
+    method: &CurveMethod,
+    notices: &mut Notices,
+    context: &Context,
+) -> ComparedGroup {
+    let ages = vec![sample.horizon()];
+    let curve = method.curve(&sample, &ages, context);
+    notices.of_group(&name, method.notices(&sample, &ages, &curve));
+    let at_risk = vec![sample.at_risk(&ages)[0] as f64];
+    let end = Points::new(ages, at_risk, curve.as_ref().ok()).point(0);
+    ComparedGroup { group: name.unwrap_or_default(), sample, end, differences: Vec::new() }
+}
+
+fn test(
+    data: &Dataset,
+    options: &Options,
+    notices: &mut Notices,
+    context: &Context,
+) -> Result<GroupVerdict, Error> {
+    let labels: Vec<&str> = data.groups.iter().flat_map(Labels::iter).flatten().collect();
+    let test = GroupTest::new().permutations(options.test.permutations).seed(options.interval.seed);
+    let verdict = (test.run(&context.attach(&data.sample), &labels).map_err(Error::from))
+        .inspect_err(|failure| notices.add(Notice::failure("no test", failure)))?;
+    for why in &verdict.left_out {
+        notices.add(Notice::new("left_out_of_test", format!("left out of the test: {why}")));
+    }
+    if verdict.df + 1 < verdict.groups.len() {
+        let message = format!(
+            "the test sees {} between its {} groups: the others have no events at common ages",
+            counted(verdict.df as u64, "contrast"),
+            verdict.groups.len()
+        );
+        notices.add(Notice::new("fewer_contrasts", message));
+    }
+    notices.extend(uncorrected(verdict.reference));
+    Ok(verdict)
+}
+
+/// Why some cells are empty or rest on imputation, with the first age concerned.
+fn blanks(ages: &[f64], found: &[Option<Difference>]) -> Vec<Notice> {
+    type Applies = fn(&Option<Difference>) -> bool;
+    const REASONS: [(Applies, &str, &str); 3] = [
+        (
+            Option::is_none,
+            "not_estimable",
+            "there is no difference: one of the curves does not reach that age",
+        ),
+        (
+            |at| at.is_some_and(|at| at.se.is_none() || at.interval.is_none()),
+            "no_interval",
+            "one of the curves has no variance or no interval; `wobs mcf` with the same groups says why",
+        ),
+        (
+            |at| at.is_some_and(|at| at.estimates.iter().any(|own| own.filled != 0.0)),
+            "gaps",
+            "part of a curve is filled in over ages at which its group was not observed",
+        ),
+    ];
+    let notice = |(applies, code, reason): (Applies, _, _)| {
+        let first = ages[found.iter().position(applies)?];
+        Some(Notice::new(code, format!("first at {}, {reason}", number(first))))
+    };
+    REASONS.into_iter().filter_map(notice).collect()
+}

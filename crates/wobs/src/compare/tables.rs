@@ -1,0 +1,52 @@
+//! A comparison as tables and JSON.
+
+use wobs_ci::Difference;
+use wobs_io::Table;
+
+use super::Outcome;
+use crate::document::column;
+use crate::{Document, Tabulate};
+
+impl Outcome {
+    /// Each group's size, and its curve at its own last age: `groups` in JSON.
+    pub fn group_table(&self) -> Table {
+        let groups = &self.groups;
+        Table::new()
+            .with("group", column(groups, |own| own.group.as_str()))
+            .with("units", column(groups, |own| own.sample.unit_count()))
+            .with("events", column(groups, |own| own.sample.event_count()))
+            .with("time", column(groups, |own| own.end.time))
+            .with("mcf", column(groups, |own| own.end.mcf))
+            .with("lower", column(groups, |own| Some(own.end.interval?.lower)))
+            .with("upper", column(groups, |own| Some(own.end.interval?.upper)))
+    }
+
+    /// Each group's curve less that of the reference: `rows` in JSON.
+    pub fn difference_table(&self) -> Table {
+        let rows = || {
+            self.groups.iter().flat_map(|own| own.differences.iter().map(|row| (&own.group, row)))
+        };
+        let numbers = |cell: fn(Difference) -> Option<f64>| column(rows(), |row| cell(row.1.1?));
+        Table::new()
+            .with("group", column(rows(), |row| row.0.as_str()))
+            .with("time", column(rows(), |row| row.1.0))
+            .with("difference", numbers(|at| Some(at.difference)))
+            .with("se", numbers(|at| at.se))
+            .with("lower", numbers(|at| Some(at.interval?.lower)))
+            .with("upper", numbers(|at| Some(at.interval?.upper)))
+            .with("mcf", numbers(|at| Some(at.estimates[0].mcf)))
+            .with("reference_mcf", numbers(|at| Some(at.estimates[1].mcf)))
+    }
+}
+
+impl Tabulate for Outcome {
+    fn document(&self) -> Document {
+        let mut document = Document::new(Some(&self.input), &self.notices);
+        self.method.record(self.terminal_events, &mut document);
+        document.setting("permutations", self.options.test.permutations);
+        document.setting("reference", self.groups.get(self.reference).map(|own| &own.group));
+        document.setting("at", &self.options.at).value("test", self.test.as_ref().ok());
+        document.table("rows", self.difference_table()).table("groups", self.group_table());
+        document
+    }
+}

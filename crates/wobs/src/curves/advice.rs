@@ -1,0 +1,91 @@
+//! When the chosen method is known to do badly on data like these, and what to use instead.
+//!
+//! The thresholds follow Zuo (2010), §3.6.3 and §3.8.2, and the studies in `docs/intervals.md`.
+
+use wobs_ci::{IntervalProcedure, Method, Resampling};
+use wobs_data::{Sample, TimeByRiskSize, Variance};
+use wobs_io::Remedy;
+
+use super::{CurveMethod, Estimator};
+use crate::{Notice, counted};
+
+/// From this share of ages with one unit or none at risk, the usual intervals lose coverage.
+const THIN: f64 = 0.05;
+/// From this share the estimate itself is shaky, whatever the intervals.
+const VERY_THIN: f64 = 0.3;
+/// With fewer units or events than this, large-sample intervals are too narrow.
+const FEW: u64 = 20;
+
+impl CurveMethod {
+    /// What is known to go wrong with this method on data like these.
+    pub(crate) fn advice(&self, sample: &Sample) -> Vec<Notice> {
+        let TimeByRiskSize { none, one, two, more } = sample.risk_sets().time_by_size();
+        let percent = |time: f64| 100.0 * time / (none + one + two + more);
+        let thin = percent(none + one) / 100.0;
+        let mut advice = Vec::new();
+        if sample.unit_count() == 1 {
+            let message = "one unit cannot show how units differ: the intervals speak of it alone";
+            advice.push(Notice::new("one_unit", message));
+        } else if thin >= VERY_THIN {
+            advice.push(self.small_risk_sets(percent(none), percent(one)));
+        }
+        if self.estimator == Estimator::Np && !self.has_terminal && none > 0.0 {
+            let remedy = Remedy::new("to fill them in").set("estimator", "local-hybrid");
+            advice.push(Notice::new("gaps", "the risk set is empty at some ages").remedy(remedy));
+        }
+        advice.extend(self.why_coverage_is_low(sample, thin).map(|reason| {
+            let message = format!(
+                "these intervals are known to cover too seldom {reason}, which `wobs coverage` measures"
+            );
+            let remedy = Remedy::new("for the default ones").remove("variance").remove("ci");
+            Notice::new("low_coverage", message).remedy(remedy)
+        }));
+        if wobs_truncated::looks_truncated(sample) {
+            advice.push(Notice::new(
+                "looks_truncated",
+                "every unit has an event, although events are few; if units without one are missing \
+                 (zero-truncated data), this MCF is far too high: see `wobs truncated`",
+            ));
+        }
+        advice
+    }
+
+    fn small_risk_sets(&self, none: f64, one: f64) -> Notice {
+        const CODE: &str = "small_risk_sets";
+        let message =
+            format!("{none:.0}% of the age range had no unit at risk and {one:.0}% had one");
+        if self.estimator.has_model() {
+            Notice::new(CODE, message + "; the estimate leans on the model: see `wobs fit`")
+        } else if self.has_terminal {
+            // No other estimator allows for terminal events, so none is offered.
+            Notice::new(CODE, message)
+        } else {
+            let remedy = Remedy::new("for more precision, if `wobs fit` finds a model that suits");
+            Notice::new(CODE, message).remedy(remedy.set("estimator", "nhpp-hybrid"))
+        }
+    }
+
+    fn why_coverage_is_low(&self, sample: &Sample, thin: f64) -> Option<String> {
+        let (units, events) = (sample.unit_count(), sample.event_count());
+        let (method, variance) = (self.interval.method(), self.variance);
+        let is_model = self.estimator == Estimator::Nhpp;
+        let assumes_poisson = method == Method::Profile
+            || (method.resampling() == Resampling::None
+                && (variance == Variance::Poisson || (variance == Variance::Zuo && is_model)));
+        match method.resampling() {
+            _ if events == 0 || units == 1 => None,
+            _ if assumes_poisson => {
+                Some("under heterogeneity, since they assume a Poisson process".into())
+            }
+            Resampling::None if variance == Variance::Calibrated => None,
+            _ if thin >= THIN && !is_model => Some(format!(
+                "when {:.0}% of the age range has one unit or none at risk",
+                100.0 * thin
+            )),
+            Resampling::Variances => None,
+            _ if units < FEW => Some(format!("with {}", counted(units, "unit"))),
+            _ if events < FEW => Some(format!("with {}", counted(events, "event"))),
+            _ => None,
+        }
+    }
+}

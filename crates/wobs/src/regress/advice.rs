@@ -1,0 +1,100 @@
+//! The regression's errors with their remedies, and its warnings with their codes.
+
+use wobs_dynamic::{Hidden, Quantity, RegressionError, RegressionWarning, ValueFault};
+use wobs_io::Remedy;
+
+use super::ModelOptions;
+use crate::{Error, Notice};
+
+pub(super) fn with_remedies(error: RegressionError, options: &ModelOptions) -> Error {
+    let remedy = Remedy::new;
+    let remedies = match &error {
+        RegressionError::Gap { hidden, .. } => {
+            let known = match hidden {
+                Hidden::EffectiveAge => remedy("if a column holds it")
+                    .set("repair", "column")
+                    .ask("repair_column", "COL")
+                    .remove("degree"),
+                _ => remedy("if a column holds it").ask("earlier_events", "COL"),
+            };
+            let of_the_past = [
+                "repair",
+                "degree",
+                "repair_column",
+                "event_effect",
+                "components",
+                "earlier_events",
+                "last_event",
+            ];
+            let without = remedy("for a model that allows gaps").set("model", "ag");
+            vec![known, of_the_past.into_iter().fold(without, Remedy::remove)]
+        }
+        RegressionError::Constant { column, .. } | RegressionError::Collinear { column, .. } => {
+            vec![without_covariate(column, options)]
+        }
+        RegressionError::MissingValue { .. } => {
+            vec![remedy("fill it in, or remove the row or its unit")]
+        }
+        RegressionError::BadValue { column, fault: ValueFault::TextAmongNumbers, .. } => {
+            vec![remedy("correct it or, if the values are levels").set("categorical", column)]
+        }
+        RegressionError::InstantEvent { .. } => vec![
+            remedy("move the event to a positive age or, to allow it")
+                .set("baseline", "nonparametric"),
+        ],
+        RegressionError::NoConvergence { iterations, .. } => {
+            let more = iterations.saturating_mul(10).max(200);
+            vec![remedy("try fewer parameters or, to search longer").set("max_iterations", more)]
+        }
+        RegressionError::ImpossibleEvent { .. } => {
+            vec![remedy("if there are more components").ask("components", "K")]
+        }
+        RegressionError::TooLarge { quantity: Quantity::JackknifeWork, .. } => vec![
+            remedy("for standard errors from the information, and robust ones without frailty")
+                .set("se", "information"),
+        ],
+        RegressionError::TooLarge { quantity: Quantity::WlwIntervals, .. } => {
+            vec![remedy("to cut follow-up").ask("last_event", "N")]
+        }
+        _ => Vec::new(),
+    };
+    Error::from(error).with_remedies(remedies)
+}
+
+/// The lists of covariates without the one that gives this term: `x`, or `x=level`.
+fn without_covariate(term: &str, options: &ModelOptions) -> Remedy {
+    let name = |text: &str| text.split('=').next().unwrap_or(text).trim().to_owned();
+    let mut remedy = Remedy::new(format!("to do without `{}`", name(term)));
+    for (option, entries) in
+        [("covariates", &options.covariates), ("categorical", &options.categorical)]
+    {
+        let kept: Vec<&str> =
+            entries.iter().map(String::as_str).filter(|own| name(own) != name(term)).collect();
+        if kept.len() < entries.len() {
+            remedy = remedy.remove(option);
+            if !kept.is_empty() {
+                remedy = remedy.set(option, kept.join(","));
+            }
+        }
+    }
+    remedy
+}
+
+pub(super) fn notice(warning: &RegressionWarning) -> Notice {
+    use RegressionWarning::*;
+    let code = match warning {
+        NoFrailty => "no_frailty",
+        NoDepletion { .. } => "no_depletion",
+        AtEdge { .. } => "at_boundary",
+        NoLimit { .. } => "no_interval",
+        FewUnits { .. } => "few_units",
+        NoRobustErrors { .. } | JackknifeFailed { .. } => "no_variance",
+        SimultaneousEvents { .. } => "simultaneous_events",
+        FollowUpCut { .. } => "follow_up_cut",
+        FrailtyAfterGaps => "frailty_after_gaps",
+        Unwatched { .. } => "gaps",
+        BaselineAtMeans => "baseline_at_means",
+        _ => "other",
+    };
+    Notice::new(code, warning)
+}

@@ -1,0 +1,121 @@
+//! A regression as tables and JSON.
+
+use serde_json::{Map, Value};
+use wobs_dynamic::{Curve, Parameter, RegressionWarning};
+use wobs_io::{Column, Table};
+
+use super::{Detail, Outcome};
+use crate::document::column;
+use crate::{Document, Tabulate};
+
+impl Outcome {
+    /// The upper end of a parameter's confidence interval: infinite where its profile likelihood
+    /// never falls far enough, and `None` where it is not known.
+    pub fn upper_limit(&self, parameter: &Parameter) -> Option<f64> {
+        let was_not_found = |warning: &RegressionWarning| matches!(warning, RegressionWarning::NoLimit { parameter: name, .. } if *name == parameter.name);
+        let is_unbounded =
+            parameter.has_profile_limits && !self.fit.warnings.iter().any(was_not_found);
+        parameter.upper.or(is_unbounded.then_some(f64::INFINITY))
+    }
+
+    /// Every parameter: `parameters` in JSON.
+    pub fn parameter_table(&self) -> Table {
+        let rows = &self.fit.parameters;
+        // JSON has no infinity.
+        let note = |row: &Parameter| match (row.estimate, self.upper_limit(row)) {
+            (None, _) => Some("infinite"),
+            (_, Some(f64::INFINITY)) => Some("upper limit infinite"),
+            _ => None,
+        };
+        Table::new()
+            .with("name", column(rows, |row| row.name.as_str()))
+            .with("estimate", column(rows, |row| row.estimate.unwrap_or(f64::INFINITY)))
+            .with("se", column(rows, |row| row.se))
+            .with("robust_se", column(rows, |row| row.robust_se))
+            .with("lower", column(rows, |row| row.lower))
+            .with("upper", column(rows, |row| self.upper_limit(row)))
+            .with("p_value", column(rows, |row| row.p_value))
+            .with("rate_ratio", column(rows, |row| row.rate_ratio?.estimate))
+            .with("ratio_lower", column(rows, |row| row.rate_ratio?.lower))
+            .with("ratio_upper", column(rows, |row| row.rate_ratio?.upper))
+            .with("reference", column(rows, |row| row.reference.as_deref()))
+            .with("note", column(rows, note))
+    }
+
+    /// One of the [`details`](Outcome::details): `baseline`, `per_unit` or `next_event` in JSON.
+    pub fn detail_table(&self, detail: Detail) -> Table {
+        match detail {
+            Detail::Baseline => {
+                let (curves, mut labels) = (self.baseline.iter(), Table::new());
+                if curves.clone().any(|curve| curve.event.is_some()) {
+                    let names: Vec<_> =
+                        curves.clone().map(|own| own.event.unwrap_or(1).to_string()).collect();
+                    labels = labels.with("event", repeated(names.iter().zip(curves.clone())));
+                }
+                with_points(labels, curves)
+            }
+            Detail::Units => {
+                let units: Vec<_> = self.fit.units().collect();
+                Table::new()
+                    .with("unit", column(&units, |unit| unit.unit.as_str()))
+                    .with("events", column(&units, |unit| unit.events))
+                    .with("expected", column(&units, |unit| unit.expected))
+                    .with("multiplier", column(&units, |unit| unit.multiplier))
+                    .with("residual", column(&units, |unit| unit.residual))
+            }
+            Detail::NextEvent => {
+                let names = repeated(self.next_events.iter().map(|own| (&own.given, &own.curve)));
+                with_points(
+                    Table::new().with("given", names),
+                    self.next_events.iter().map(|own| &own.curve),
+                )
+            }
+        }
+    }
+}
+
+/// Each curve's name on each of its points.
+fn repeated<'a>(curves: impl Iterator<Item = (&'a String, &'a Curve)>) -> Column {
+    curves
+        .flat_map(|(name, curve)| std::iter::repeat_n(name.as_str(), curve.points.len()))
+        .collect()
+}
+
+fn with_points<'a>(labels: Table, curves: impl Iterator<Item = &'a Curve> + Clone) -> Table {
+    let points = curves.flat_map(|curve| &curve.points);
+    labels
+        .with("time", column(points.clone(), |point| point.time))
+        .with("cumulative_hazard", column(points.clone(), |point| point.cumulative_hazard))
+        .with("survivor", column(points, |point| point.survivor))
+}
+
+impl Tabulate for Outcome {
+    fn document(&self) -> Document {
+        let (mut document, fit) = (Document::new(Some(&self.input), &self.notices), &self.fit);
+        let details = &self.options.details;
+        self.options.model.record(&mut document);
+        document.setting("ties", fit.ties).setting("level", self.options.level);
+        document.setting("limits", if fit.robust_limits { "robust" } else { "se" });
+        document.setting("at", &details.at).setting("after_events", details.after_events);
+        document.setting("at_age", details.at_age);
+        document.value("units", fit.unit_count).value("events", fit.event_count);
+        document
+            .value("log_likelihood", fit.log_likelihood)
+            .value("frailty_test", fit.frailty_test);
+        let covariates =
+            fit.baseline_at.iter().map(|(name, value)| (name.clone(), Value::from(*value)));
+        document.value("baseline_at", covariates.collect::<Map<_, _>>());
+
+        // The main table is the first that was asked for, or else the parameters.
+        for &detail in &self.details {
+            let key = match detail {
+                Detail::Baseline => "baseline",
+                Detail::Units => "per_unit",
+                Detail::NextEvent => "next_event",
+            };
+            document.table(key, self.detail_table(detail));
+        }
+        document.table("parameters", self.parameter_table());
+        document
+    }
+}
