@@ -100,3 +100,28 @@ fn an_input_is_not_replaced_under_any_name() {
     }
     assert_eq!(fs::read(&input).unwrap(), b"data");
 }
+
+#[test]
+fn a_terminal_gets_control_characters_spelled_out() {
+    let name = "a\u{1b}[2J\r\u{9b}\u{202e}";
+    let mut document = Document::default();
+    document.tables.push(("rows".into(), Table::new().with("x\u{7}", vec![name])));
+    let shown = |format| {
+        let mut out = Vec::new();
+        document.write_for_terminal(format, &mut out).map(|()| String::from_utf8(out).unwrap())
+    };
+    assert_eq!(shown(Format::Csv).unwrap(), "x\\u{7}\na\\u{1b}[2J\\r\\u{9b}\\u{202e}\n");
+    let json = shown(Format::Json).unwrap();
+    assert!(json.is_ascii());
+    assert_eq!(serde_json::from_str::<Value>(&json).unwrap()["rows"][0]["x\u{7}"], name);
+    assert!(shown(Format::Parquet).is_err());
+}
+
+#[test]
+fn a_part_of_an_input_folder_is_not_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let part = folder.path().join("part-0.parquet");
+    fs::write(&part, "data").unwrap();
+    let outcome = write_file(&part, &[folder.path().into()], |out| out.write_all(b"result"));
+    assert!(matches!(outcome, Err(WriteError::WouldReplaceInput(_))));
+}

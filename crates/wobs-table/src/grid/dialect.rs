@@ -19,7 +19,7 @@ const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
 /// Bytes at the end that join the preview.
 const TAIL_BYTES: usize = 8192;
 /// A longer text is searched for subtotals only if its first or its last rows have a total.
-const SEARCHED_BYTES: usize = 4 << 20;
+const SEARCHED_BYTES: usize = 1 << 20;
 /// What `wobs simulate` puts above its header, before the number of its format.
 const SIMULATED: &str = "# wobs simulate, format ";
 const SIMULATED_FORMAT: u32 = 1;

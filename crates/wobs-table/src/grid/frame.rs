@@ -1,11 +1,10 @@
 //! Takes a table's rows of data out of what surrounds them: title, header, totals and notes.
 
-use super::header::Opening;
+use super::header::{Opening, is_units_row};
 use super::lines::{Lines, Record, SAMPLE_BYTES};
 use super::{PREVIEW_ROWS, totals};
 use crate::error::{Limit, MAX_COLUMNS, TableError, quote};
 use crate::notes::Notes;
-use crate::values::keyword;
 
 /// A table's columns, and where its data begin.
 pub(super) struct Frame {
@@ -139,18 +138,6 @@ impl Frame {
         }
         Ok((self.names, preview))
     }
-}
-
-/// Whether a row under the header only gives the columns' units, or underlines their names.
-fn is_units_row(record: &Record) -> bool {
-    const UNITS: &str = "s sec min h hr hrs hours d day days weeks months y years km mi miles cycles \
-                         usd eur gbp unit units text date count number code id n kg m";
-    let is_unit = |cell: &String| {
-        let word = keyword(cell);
-        let is_bracketed = cell.starts_with(['(', '[', '<']) && cell.ends_with([')', ']', '>']);
-        word.is_empty() || is_bracketed || UNITS.split(' ').any(|unit| unit == word)
-    };
-    !record.has_quantity() && record.cells.iter().all(is_unit)
 }
 
 /// R's `write.table` starts each row with a distinct name for which the header has no cell.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::lines::Record;
 use crate::options::OpenOptions;
-use crate::values::{DateText, is_missing, is_quantity, parse_month};
+use crate::values::{is_missing, is_period, is_quantity, keyword};
 
 /// Records among which the header is sought.
 pub(super) const OPENING_ROWS: usize = 120;
@@ -54,7 +54,16 @@ impl Opening {
             // A header between tabs may stand over rows between blanks; R leaves out one name.
             width >= usual || width >= 2 && width + 1 >= usual
         });
-        let is_whole = |at: usize| !has_quantity[at] && records[at].filled() >= usual;
+        let is_whole = |at: usize| {
+            let names = records[at].cells.iter().filter(|cell| !is_missing(cell));
+            !has_quantity[at] && names.count() >= usual
+        };
+        // The first rows of data may lack their numbers, and a row of units has none.
+        let above = above.map(|above| {
+            let mut wordy = (0..=above).rev().take_while(|&at| !has_quantity[at]);
+            let is_header = |&at: &usize| is_whole(at) && !is_units_row(&records[at]);
+            wordy.find(is_header).filter(|_| usual > 1).unwrap_or(above)
+        });
         let periods = (0..all.end.min(run + 1))
             .take_while(|&at| !is_whole(at))
             .find(|&at| records[at].width() >= usual && heads_periods(&records[at..]))
@@ -73,8 +82,16 @@ impl Opening {
     }
 }
 
-fn is_period(cell: &str) -> bool {
-    DateText::parse(cell).is_some() || parse_month(cell).is_some()
+/// Whether a row under the header only gives the columns' units, or underlines their names.
+pub(super) fn is_units_row(record: &Record) -> bool {
+    const UNITS: &str = "s sec min h hr hrs hours d day days weeks months y years km mi miles cycles \
+                         usd eur gbp unit units text date count number code id n kg m";
+    let is_unit = |cell: &String| {
+        let word = keyword(cell);
+        let is_bracketed = cell.starts_with(['(', '[', '<']) && cell.ends_with([')', ']', '>']);
+        word.is_empty() || is_bracketed || UNITS.split(' ').any(|unit| unit == word)
+    };
+    !record.has_quantity() && record.cells.iter().all(is_unit)
 }
 
 /// Whether the first record names some columns and then numbers or dates the others, as the header of

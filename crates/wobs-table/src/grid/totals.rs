@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use super::frame::Skipped;
 use super::lines::{Lines, Record};
 use crate::options::Decimal;
-use crate::values::{DateText, is_number, is_quantity, keyword, parse_month, parse_number, words};
+use crate::values::{is_number, is_period, keyword, parse_number, words};
 
 /// In English, German, French and Spanish. Each may stand before or after the name of a group.
 const LABELS: &str = "total totals subtotal subtotals sum summe summen gesamt gesamtsumme \
@@ -18,9 +18,9 @@ const LABELS: &str = "total totals subtotal subtotals sum summe summen gesamt ge
 const PHRASES: &str = "grandtotal grandtotals soustotal totalgénéral totalgeneral grantotal \
     sumatotal overalltotal overallresult reporttotal summegesamt";
 /// One of these is in every label, in lower case, in capitals or with one capital.
-pub(super) const STEMS: [&str; 13] = [
-    "ota", "OTA", "Sum", "sum", "SUM", "omme", "OMME", "esamt", "ESAMT", "rgebnis", "RGEBNIS",
-    "verall", "VERALL",
+pub(super) const STEMS: [&str; 15] = [
+    "otal", "OTAL", "otaux", "OTAUX", "Sum", "sum", "SUM", "omme", "OMME", "esamt", "ESAMT",
+    "rgebnis", "RGEBNIS", "verall", "VERALL",
 ];
 
 fn is_among(list: &str, word: &str) -> bool {
@@ -60,10 +60,6 @@ fn is_blank(cell: &str) -> bool {
     cell.bytes().all(|byte| byte == b'*')
 }
 
-fn is_period(cell: &str) -> bool {
-    DateText::parse(cell).is_some() || parse_month(cell).is_some()
-}
-
 /// What the rows of data in a sample are like.
 struct Pattern<'a> {
     rows: Vec<&'a Record>,
@@ -92,6 +88,19 @@ impl<'a> Pattern<'a> {
     /// The columns that a record leaves empty although rows of data never do.
     fn lacking(&self, record: &Record) -> impl Iterator<Item = usize> {
         self.required.iter().copied().filter(|&column| is_blank(record.cell(column)))
+    }
+
+    /// Whether a record without a label has numbers, and lacks too much to be a row of data.
+    fn is_bare(&self, record: &Record) -> bool {
+        let is_wordless = || record.cells.iter().all(|cell| is_blank(cell) || is_number(cell));
+        let lacks = self.lacking(record).count();
+        (lacks > 1 || lacks == 1 && self.lacks_words(record) && is_wordless())
+            && record.cells.iter().any(|cell| is_number(cell))
+            && !record.cells.iter().any(|cell| is_period(cell))
+    }
+
+    fn lacks_words(&self, record: &Record) -> bool {
+        self.lacking(record).any(|column| !self.holds(column, is_number))
     }
 
     fn holds(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
@@ -190,81 +199,107 @@ fn closing_notes(lines: &impl Lines, sample: &[Record], pattern: &Pattern<'_>) -
     }
 }
 
+/// Which of a record's cells hold something.
+fn shape(record: &Record) -> Vec<bool> {
+    record.cells[..record.width()].iter().map(|cell| !is_blank(cell)).collect()
+}
+
+/// What the rows so far show about labels and shapes. Those that one row of data has mark no total.
+#[derive(Default)]
+struct Seen {
+    labels: HashMap<String, usize>,
+    data_labels: HashSet<String>,
+    data_shapes: HashSet<Vec<bool>>,
+}
+
+impl Seen {
+    /// Whether a row without a label is worth testing. Each test that fails costs a pass over its group.
+    fn may_be_sum(&self, record: &Record, pattern: &Pattern<'_>) -> bool {
+        const MAX_SHAPES: usize = 32;
+        self.data_shapes.len() < MAX_SHAPES
+            && pattern.is_bare(record)
+            && !self.data_shapes.contains(&shape(record))
+    }
+
+    fn is_like_data(&self, record: &Record) -> bool {
+        match label_of(record) {
+            Some(column) => self.data_labels.contains(record.cell(column)),
+            None => self.data_shapes.contains(&shape(record)),
+        }
+    }
+}
+
 fn find(lines: &impl Lines, from: usize, sample: &[Record], pattern: &Pattern<'_>) -> Vec<Record> {
     let Some((last, others)) = sample.split_last() else { return Vec::new() };
-    let is_bare_sum = |row: &Record| {
-        pattern.lacking(row).next().is_some()
-            && row.cells.iter().any(|cell| is_number(cell))
-            && !row.cells.iter().any(|cell| is_period(cell))
-    };
-    let is_suspect = |row: &Record| label_of(row).is_some() || is_bare_sum(row);
-    let is_searched = others.iter().any(is_suspect)
-        || lines.may_have_totals(from, last.from, label_of(last).is_some());
+    let mut seen = Seen::default();
+    // Subtotals without labels are believed only in a table that ends with a total, and the sample must
+    // show one. Otherwise every sparse row of a long file would be tested.
+    let is_marked = |row: &Record| label_of(row).is_some() || pattern.is_bare(row);
+    let has_bare_subtotals = is_marked(last)
+        && others.split_inclusive(is_marked).any(|group| match group {
+            [above @ .., own] if pattern.is_bare(own) => sums_up(own, above.iter().cloned(), 2),
+            _ => false,
+        });
+    if !has_bare_subtotals {
+        let is_twin = |row: &&Record| label_of(row).is_none() && shape(row) == shape(last);
+        seen.data_shapes.extend(others.iter().find(is_twin).map(shape));
+    }
+    let is_searched = has_bare_subtotals
+        || others.iter().any(|row| label_of(row).is_some())
+        || lines.may_have_totals(from, last.from, is_marked(last));
     let between = |from: usize, to: usize| lines.records(from).take_while(move |row| row.from < to);
 
     let mut totals: Vec<Record> = Vec::new();
-    // How often each label occurs, and the labels that are some row of data's own.
-    let (mut uses, mut names) = (HashMap::<String, usize>::new(), HashSet::<String>::new());
     let mut group = from;
-    for record in between(if is_searched { from } else { last.from }, last.to).filter(is_suspect) {
+    for record in between(if is_searched { from } else { last.from }, last.to) {
         let is_last = record.from == last.from;
         let above = || between(group, record.from);
         let adds_up = |least: usize| {
             let is_data =
                 |row: &Record| totals.binary_search_by_key(&row.from, |own| own.from).is_err();
+            let all = || between(from, record.from).filter(is_data);
             sums_up(&record, above(), least)
-                || is_last
-                    && group != from
-                    && sums_up(&record, between(from, record.from).filter(is_data), least)
+                || is_last && group != from && sums_up(&record, all(), least)
         };
-        let lacks = pattern.lacking(&record).count();
-        let is_total = match label_of(&record) {
-            Some(column) => {
-                let label = record.cell(column);
-                let count = uses.entry(label.to_owned()).or_default();
-                *count += 1;
-                let is_footer = is_last && *count == 1 && is_bare_label(label);
-                let mut later = record.cells.iter().enumerate().skip(column + 1);
-                let is_first = record.cells[..column].iter().all(|cell| is_blank(cell));
-                let names_group = || {
-                    above().next().is_some_and(|row| {
-                        !row.cell(column).is_empty() && label.contains(row.cell(column))
-                    })
-                };
-                let is_total = match later.any(|(at, cell)| pattern.is_datum(at, cell)) {
-                    true => is_footer && is_first && lacks > 0,
-                    false => {
-                        is_footer && is_first
-                            || lacks > usize::from(!is_first)
-                            || pattern.holds(column, is_period)
-                            || adds_up(if names_group() { 1 } else { 2 })
-                    }
-                };
-                if !is_total {
-                    names.insert(label.to_owned());
+        if let Some(column) = label_of(&record) {
+            let label = record.cell(column);
+            let uses =
+                seen.labels.entry(label.to_owned()).and_modify(|uses| *uses += 1).or_insert(1);
+            let is_first = record.cells[..column].iter().all(|cell| is_blank(cell));
+            let is_footer = is_last && is_first && *uses == 1 && is_bare_label(label);
+            let lacks = pattern.lacking(&record).count();
+            let names_group = || {
+                let first = above().next();
+                first.is_some_and(|row| {
+                    !row.cell(column).is_empty() && label.contains(row.cell(column))
+                })
+            };
+            let mut later = record.cells.iter().enumerate().skip(column + 1);
+            let is_total = match later.any(|(at, cell)| pattern.is_datum(at, cell)) {
+                true => is_footer && lacks > 0,
+                false => {
+                    is_footer
+                        || lacks > usize::from(!is_first)
+                        || pattern.holds(column, is_period)
+                        || adds_up(if names_group() { 1 } else { 2 })
                 }
-                is_total
+            };
+            group = record.to;
+            match is_total {
+                true => totals.push(record),
+                false => _ = seen.data_labels.insert(label.to_owned()),
             }
-            None => {
-                let lacks_words = pattern.lacking(&record).any(|at| !pattern.holds(at, is_number));
-                let has_words =
-                    record.cells.iter().any(|cell| !is_blank(cell) && !is_quantity(cell));
-                // Among subtotals, a group of one row has its own too.
-                let least = if !lacks_words {
-                    3
-                } else if totals.is_empty() {
-                    2
-                } else {
-                    1
-                };
-                (lacks > 1 || !has_words && lacks_words) && adds_up(least)
+        } else if (is_last || has_bare_subtotals) && seen.may_be_sum(&record, pattern) {
+            // Among subtotals, a group of one row has its own too.
+            let least = if pattern.lacks_words(&record) { 2 } else { 3 };
+            if adds_up(if has_bare_subtotals { 1 } else { least }) {
+                group = record.to;
+                totals.push(record);
+            } else {
+                seen.data_shapes.insert(shape(&record));
             }
-        };
-        group = record.to;
-        if is_total {
-            totals.push(record);
         }
     }
-    totals.retain(|row| label_of(row).is_none_or(|column| !names.contains(row.cell(column))));
+    totals.retain(|row| !seen.is_like_data(row));
     totals
 }

@@ -93,7 +93,7 @@ impl Grid {
                 times.is_monthly = true;
                 (typed(values), TimeKind::Dates)
             }
-            (_, Raw::Text(text)) if holds_months(&text) => {
+            (_, Raw::Text(text)) if holds_months(&text, &times.name) => {
                 times.is_monthly = true;
                 let levels: Vec<f64> =
                     text.levels().map(|level| month(level).unwrap_or(f64::NAN)).collect();
@@ -119,11 +119,12 @@ fn month(text: &str) -> Option<f64> {
 }
 
 /// A month among whole dates is a date with its day left out, which is not guessed.
-fn holds_months(text: &Coded) -> bool {
-    let months = text.tally(|level| parse_month(level).is_some());
+fn holds_months(text: &Coded, name: &str) -> bool {
+    let read = if Name::of(name) == Name::Months { month } else { parse_month };
+    let months = text.tally(|level| read(level).is_some());
     months > 0
         && months > text.tally(is_number)
-        && text.tally(|level| is_date(level) && month(level).is_none()) == 0
+        && !text.levels().any(|level| is_date(level) && month(level).is_none())
 }
 
 impl Times {

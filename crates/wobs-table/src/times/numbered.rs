@@ -91,22 +91,31 @@ impl Span {
         real.map(|date| Span(date, date)).reduce(|a, b| Span(a.0.min(b.0), a.1.max(b.1)))
     }
 
+    /// Whether a stray number's date could be one of these.
+    pub(super) fn has_room_for(self, date: f64) -> bool {
+        let margin = 15.0 * micros_in(TimeUnit::Years);
+        (self.0 - margin..=self.1 + margin).contains(&date)
+    }
+
     /// Whether dates made from numbers could belong to the same records as these. Any reading from
     /// 10,000 to 80,000 is some day's serial number, so those must lie close by.
-    pub(super) fn admits(self, made: Span, is_serial: bool, name: Name) -> bool {
+    fn admits(self, made: Span, is_serial: bool, name: Name) -> bool {
         const LIFETIME: f64 = 120.0;
-        let (gap, after) = match name {
-            _ if !is_serial => (LIFETIME, LIFETIME),
+        // In years: how long before the first they may end, and how long after the last begin and end.
+        let (before, after, until) = match name {
+            _ if !is_serial => (LIFETIME, LIFETIME, LIFETIME),
             Name::Measure => return false,
-            Name::Dates | Name::Occasion => (LIFETIME, LIFETIME),
-            Name::Months | Name::Other => (15.0, 30.0),
+            Name::Dates | Name::Occasion => (LIFETIME, LIFETIME, LIFETIME),
+            Name::Months | Name::Other => (50.0, 15.0, 30.0),
         };
-        let year = micros_in(TimeUnit::Years);
-        (made.0 - self.1).max(self.0 - made.1) <= gap * year && made.1 - self.1 <= after * year
+        let years = |from: f64, to: f64| (to - from) / micros_in(TimeUnit::Years);
+        years(made.1, self.0) <= before
+            && years(self.1, made.0) <= after
+            && years(self.1, made.1) <= until
     }
 }
 
-pub(super) fn is_serial(value: f64) -> bool {
+fn is_serial(value: f64) -> bool {
     value < 1e6
 }
 

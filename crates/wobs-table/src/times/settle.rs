@@ -1,6 +1,8 @@
 //! Puts the columns of times of one reading on one axis.
 
-use super::numbered::{Name, Span, as_date, is_serial, tell};
+use jiff::tz::TimeZone;
+
+use super::numbered::{Span, as_date, tell};
 use super::zones::{Stamp, Zones};
 use super::{Axis, TimeKind, Times};
 use crate::error::{TableError, quote};
@@ -146,7 +148,8 @@ fn choose_clocks(
     let texts = || spelled.iter().flatten().flatten().flatten();
     let named: Vec<_> = columns.iter().filter_map(|(times, _)| times.zone.as_ref()).collect();
     let has_offsets = texts().any(|date| date.offset().is_some());
-    if named.is_empty() && !has_offsets {
+    let is_utc = named.iter().all(|zone| **zone == TimeZone::UTC);
+    if is_utc && texts().all(|date| date.offset().unwrap_or(0) == 0) {
         return false;
     }
     let mut zones = Zones::default();
@@ -202,9 +205,7 @@ fn fill_in_serials(times: &Times, levels: &mut [f64], notes: &mut Notes) {
         let Some((number, date)) = number.and_then(|n| Some((n, as_date(n, times.epoch)?))) else {
             continue;
         };
-        // The name vouches for the dates, not for a stray number among them.
-        let fits = |made| others.admits(made, is_serial(number), Name::Other);
-        if Span::of([date].into_iter()).is_some_and(fits) {
+        if others.has_room_for(date) {
             *value = date;
             if !std::mem::replace(&mut is_told, true) {
                 tell(&times.name, number, date, notes);

@@ -67,6 +67,11 @@ pub fn is_quantity(text: &str) -> bool {
     is_number(text) || DateText::parse(text).is_some()
 }
 
+/// Whether the text is a date or a month.
+pub fn is_period(text: &str) -> bool {
+    DateText::parse(text).is_some() || parse_month(text).is_some()
+}
+
 /// A column read as numbers.
 #[derive(Clone, Debug, Default)]
 pub struct Numbers {

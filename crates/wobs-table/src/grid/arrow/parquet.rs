@@ -50,7 +50,10 @@ fn damaged(bytes: &[u8], reason: impl Display) -> TableError {
     let from_end = |back: usize| footer.iter().nth_back(back).copied();
     match bytes.ends_with(b"PAR1") && from_end(0) != Some(0) && from_end(SIGNATURE) == Some(0) {
         true => TableError::Unreadable(format!("it is {ENCRYPTED_PARQUET}")),
-        false => TableError::damaged(PARQUET, reason),
+        false => {
+            let reason = reason.to_string().replace("Parquet argument error: ", "");
+            TableError::damaged(PARQUET, reason.trim_start_matches("Parquet error: "))
+        }
     }
 }
 
