@@ -16,7 +16,8 @@ use crate::output::{ends_in, file_flag, warn};
 use crate::{flags, interrupt, retry};
 
 pub fn destination() -> Arg {
-    let help = "The HTML file, or - for standard output [default: NAME-report.html for NAME.csv, in this folder]";
+    let help = "The HTML file, or - for standard output [default: NAME-report.html for \
+                NAME.csv, in this folder]";
     file_flag(help, |path| match path.extension().is_none() || ends_in(&path, &["html", "htm"]) {
         true => Ok(path),
         false => Err("expected a name that ends in .html; a browser can print it as PDF".into()),

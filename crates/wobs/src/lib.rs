@@ -1,5 +1,52 @@
 //! Analyses of recurrent events that were observed in windows: what the `wobs` command does, as a
 //! library.
+//!
+//! # Read a file, compare two groups and write a report
+//!
+//! ```
+//! use wobs::{Context, DataOptions, compare, report};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # let mut file = std::fs::File::create("trucks.csv")?;
+//! # wobs::example::document()?.write(wobs::Format::Csv, &mut file, &Context::new())?;
+//! let context = Context::new();
+//! let mut reading = DataOptions::default();
+//! reading.by = Some("depot".into());
+//! let trucks = wobs::read("trucks.csv", &reading, &context)?;
+//!
+//! let mut options = compare::Options::default();
+//! options.at = Some(vec![50_000.0]);
+//! let depots = compare::run(&trucks, &options, &context)?;
+//! let mountain = &depots.groups[1];
+//! let more = mountain.differences[0].1.expect("both depots reach 50,000 miles");
+//! println!("{}: {:.1} more repairs a truck", mountain.group, more.difference);
+//! assert!(more.difference > 0.0 && depots.test?.p_value < 0.1);
+//!
+//! let findings = report::run(&trucks, &report::Options::default(), &context)?;
+//! let page = wobs_report::report::html(&findings, "the trucks", None, &context)?;
+//! std::fs::write("trucks.html", &page)?;
+//! # assert!(page.contains("by depot"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # The shape of an analysis
+//!
+//! Each command is a module: [`check`], [`mcf`], [`compare`], [`causes`], [`fit`], [`forecast`],
+//! [`truncated`], [`regress`], [`coverage`], [`report`] and [`simulate`].
+//!
+//! | item | is |
+//! | --- | --- |
+//! | `Options` | the command's flags as fields, with their defaults; also [by name](options) |
+//! | `read` | a [`Source`] to the data that the analysis needs |
+//! | `run` | those data to an `Outcome`, on the threads of a [`Context`] |
+//! | `analyse` | both in one step |
+//! | `Outcome` | the typed result with its [`Notice`]s; [`Tabulate`] gives the command's JSON and CSV |
+//!
+//! Nothing here prints. The crate `wobs-report` makes an outcome's text, figure and HTML report.
+//!
+//! The features `parquet`, `arrow` and `xlsx` add those formats, and are on by default. Without them
+//! the crate has no C code and builds for WebAssembly.
 
 #[macro_use]
 pub mod options;
@@ -35,6 +82,7 @@ pub use wobs_io as io;
 #[doc(inline)]
 pub use wobs_io::engine::Format;
 pub use wobs_io::{Action, Remedy, Setting, Source};
+pub use wobs_table::silence_caught_panics;
 
 pub use self::context::{Context, Progress};
 pub use self::document::{Document, Tabulate};

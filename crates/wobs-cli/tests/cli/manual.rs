@@ -114,3 +114,10 @@ fn the_readme_shows_the_library_example_that_is_tested() {
         assert!(readme.contains(line), "the README lacks `{line}`");
     }
 }
+
+#[test]
+fn the_library_page_shows_the_example_that_is_compiled() {
+    let read = |path: &str| fs::read_to_string(root().join(path)).unwrap().replace('\r', "");
+    let source = read("crates/wobs/examples/three_analyses.rs");
+    assert!(read("docs/library.md").contains(source.split_once("\n\n").unwrap().1));
+}

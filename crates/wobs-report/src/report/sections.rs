@@ -135,7 +135,10 @@ fn parameters(page: &mut Page, fit::GroupFit { parameters, ranking, .. }: &fit::
         .with("standard error", column(parameters, |own| own.parameter.se));
     add_table(page, &with_intervals(table, parameters.iter().map(|own| own.interval)));
     if !ranking.is_empty() {
-        page.paragraph("The models, best first by AIC. A frailty gives each unit its own multiple of the rate.");
+        page.paragraph(
+            "The models, best first by AIC. A frailty gives each unit its own \
+             multiple of the rate.",
+        );
         let table = Table::new()
             .with("model", column(ranking, |own| own.model.name()))
             .with("frailty", column(ranking, |own| if own.frailty { "gamma" } else { "none" }))

@@ -12,7 +12,10 @@ impl Outcome {
     /// The upper end of a parameter's confidence interval: infinite where its profile likelihood
     /// never falls far enough, and `None` where it is not known.
     pub fn upper_limit(&self, parameter: &Parameter) -> Option<f64> {
-        let was_not_found = |warning: &RegressionWarning| matches!(warning, RegressionWarning::NoLimit { parameter: name, .. } if *name == parameter.name);
+        let was_not_found = |warning: &RegressionWarning| match warning {
+            RegressionWarning::NoLimit { parameter: name, .. } => *name == parameter.name,
+            _ => false,
+        };
         let is_unbounded =
             parameter.has_profile_limits && !self.fit.warnings.iter().any(was_not_found);
         parameter.upper.or(is_unbounded.then_some(f64::INFINITY))

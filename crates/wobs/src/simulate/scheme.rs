@@ -75,7 +75,8 @@ impl WindowOptions {
     pub(super) fn check(&self) -> Result<(), Error> {
         if self.scheme.is_amsaa() && self.end.or(self.expected_events).is_some() {
             return Err(Error::conflict(
-                "the AMSAA schemes end each vehicle between 20,000 and 30,000 miles, so other ends do not apply",
+                "the AMSAA schemes end each vehicle between 20,000 and 30,000 miles, so other \
+                 ends do not apply",
                 Remedy::new("").remove("end").remove("expected_events"),
             ));
         }

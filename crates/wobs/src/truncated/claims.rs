@@ -128,7 +128,11 @@ fn read_rows(
         .chain(unit_name)
         .chain(stratum_name)
         .collect();
-    input.notices.extend(columns.notices(&used, "--unit, --count and --cost-column name columns"));
+    let mut remedies = vec![Remedy::new("if one counts claims").ask("count", "COL")];
+    if units.is_none() {
+        remedies.insert(0, Remedy::new("if one names the unit").ask("unit", "COL"));
+    }
+    input.notices.extend(columns.notices(&used, &remedies));
     let strata = strata.map(|all| first_rows.iter().map(|&row| all.get(row)).collect());
     Ok(ClaimFile { sample, are_linked: units.is_some(), strata, input })
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use wobs_io::engine::PlainFile;
-use wobs_io::{Labels, ReadOptions, Source};
+use wobs_io::{Labels, ReadOptions, Remedy, Source};
 
 use crate::input::{path_of, reader_notice};
 use crate::{Error, Notice};
@@ -90,7 +90,7 @@ impl Columns {
 
     /// Passes on what the reader assumed, and names the columns that are not among `used`: one of
     /// them may be a weight or a unit under another name.
-    pub(super) fn notices(&self, used: &[&str], advice: &str) -> Vec<Notice> {
+    pub(super) fn notices(&self, used: &[&str], remedies: &[Remedy]) -> Vec<Notice> {
         let mut notices: Vec<_> = self.file.warnings().iter().map(reader_notice).collect();
         let used: Vec<_> = used.iter().filter_map(|name| self.file.find(name)).collect();
         let names = self.file.names().iter().enumerate();
@@ -99,8 +99,9 @@ impl Columns {
             .map(|(_, name)| format!("`{name}`"))
             .collect();
         if !unused.is_empty() {
-            let message = format!("not used: {}; {advice}", unused.join(", "));
-            notices.push(Notice::new("columns_unused", message));
+            let message = format!("not used: {}", unused.join(", "));
+            let notice = Notice::new("columns_unused", message);
+            notices.push(remedies.iter().cloned().fold(notice, Notice::remedy));
         }
         notices.into_iter().map(|notice| notice.about(&self.name)).collect()
     }

@@ -104,7 +104,8 @@ impl Options {
                 Ok(Estimator::Unlinked)
             }
             _ if !are_linked => {
-                let message = "the claims name no unit, so only the unlinked estimator applies, with no model";
+                let message = "the claims name no unit, so only the unlinked estimator applies, \
+                               with no model";
                 let unlinked = Remedy::new("to use it").set("estimator", "unlinked");
                 Err(Error::data("claims_unlinked", message)
                     .remedy(unlinked.remove("model").remove("breaks"))

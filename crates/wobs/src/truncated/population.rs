@@ -135,7 +135,7 @@ impl PopulationOptions {
             let weights = survey.numbers_or_ones("weight", rates.len())?;
             ends = (ends.with_mileage_limit(limit, rates.into_iter().zip(weights)))
                 .map_err(|error| located(error, &mut survey))?;
-            notices.extend(survey.notices(&["rate", "weight"], WEIGHT_ADVICE));
+            notices.extend(survey.notices(&["rate", "weight"], &[Remedy::new(WEIGHT_ADVICE)]));
             if !self.ends_sampled {
                 let notice =
                     Notice::new("survey_taken_as_exact", "the mileage rates are taken as exact");
@@ -190,7 +190,8 @@ impl PopulationOptions {
             None => Ends::weighted(rows),
         };
         let ends = ends.map_err(|error| located(error, columns))?;
-        notices.extend(columns.notices(&[name, "weight", "stratum"], WEIGHT_ADVICE));
+        notices
+            .extend(columns.notices(&[name, "weight", "stratum"], &[Remedy::new(WEIGHT_ADVICE)]));
         Ok((ends, strata.is_some()))
     }
 
