@@ -21,7 +21,7 @@ pub enum TimeKind {
     /// Plain numbers, in a unit that the file does not state.
     #[default]
     Numbers,
-    /// Lengths of time. [`settle`] turns them into numbers in the time unit.
+    /// Lengths of time. `settle` turns them into numbers in the time unit.
     Durations,
     /// Moments, as microseconds since 1970.
     Dates,
@@ -32,7 +32,7 @@ pub enum TimeKind {
 pub struct Times {
     /// The column's name.
     pub name: String,
-    /// Dates that are still text have no values until they are [settled](settle).
+    /// Dates that are still text have no values until they are settled.
     pub numbers: Numbers,
     /// What the values are.
     pub kind: TimeKind,

@@ -33,6 +33,9 @@ use crate::panics::contained;
 
 const ARROW: &str = "Arrow";
 
+/// The position of a part, and its share of a column.
+type Piece<'a> = (usize, &'a Column);
+
 pub(super) struct ArrowBody {
     format: &'static str,
     parts: Vec<Part>,
@@ -170,7 +173,7 @@ impl ArrowBody {
     }
 
     /// The column in each part that has rows, and the kind that they have in common.
-    fn pieces(&self, column: usize) -> Result<(Vec<(usize, &Column)>, Kind), TableError> {
+    fn pieces(&self, column: usize) -> Result<(Vec<Piece<'_>>, Kind), TableError> {
         let unusable = |reason: String| {
             let name = quote(&self.names[column]);
             TableError::Unreadable(format!("column {name} cannot be used: {reason}"))
@@ -224,7 +227,7 @@ impl ArrowBody {
         })
     }
 
-    fn text(&self, pieces: &[(usize, &Column)], is_category: bool) -> Result<Coded, TableError> {
+    fn text(&self, pieces: &[Piece<'_>], is_category: bool) -> Result<Coded, TableError> {
         let (mut dictionary, mut codes) = (Dictionary::default(), Vec::new());
         let mut code = |cell: &str| if cell.is_empty() { NONE } else { dictionary.code(cell) };
         // Batches mostly share one dictionary, which is then decoded once.
