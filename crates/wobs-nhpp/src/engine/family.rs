@@ -108,13 +108,16 @@ impl Family {
         Integrals { slope, inverse: R::of(1.0) / slope, is_small, any_small: is_small.any() }
     }
 
-    /// The three [`Integrals`] from age 0 to `age`. They are NaN for a power law whose shape is not
-    /// positive.
-    pub fn integrals_from_zero(self, slope: f64, age: f64) -> [f64; 3] {
+    /// The mean from age 0 to `age` given ln c and b, and its first two derivatives in b. They are NaN
+    /// for a power law whose shape is not positive.
+    pub fn mean_from_zero(self, log_scale: f64, slope: f64, age: f64) -> [f64; 3] {
         match self {
             Family::Power { .. } if age == 0.0 => [0.0; 3],
             Family::Power { .. } if slope <= 0.0 => [f64::NAN; 3],
-            Family::Power { .. } => self.integrals(slope).at(self.position(age)),
+            Family::Power { .. } => {
+                let x: f64 = self.position(age);
+                self.integrals(slope).closed_form((log_scale + slope * x).exp(), x)
+            }
             Family::Loglinear { span, .. } => {
                 // Over a stretch scaled to length 1, the integrals to an early age keep their digits.
                 let (start, length) = (self.position(0.0), age / span);
@@ -122,7 +125,7 @@ impl Family {
                 let (top, bottom): ([f64; 3], [f64; 3]) = (integrals.at(1.0), integrals.at(0.0));
                 let [mass, first, second] = [0, 1, 2].map(|order| top[order] - bottom[order]);
                 let (first, second) = (first * length, second * length * length);
-                let factor: f64 = length * (slope * start).exp();
+                let factor: f64 = length * (log_scale + slope * start).exp();
                 [mass, start * mass + first, start * (start * mass + 2.0 * first) + second]
                     .map(|integral| factor * integral)
             }
@@ -158,16 +161,23 @@ impl<R: Real> Integrals<R> {
         [mass * self.inverse, (moment - mass * self.inverse) * self.inverse]
     }
 
-    /// The first `N` of them at `x`. Only their differences mean anything.
+    /// The first `N` of them by parts, where `growth` is exp(b·x) or a multiple of it.
     #[inline(always)]
-    pub fn at<const N: usize>(&self, x: f64) -> [R; N] {
-        let exponent: R = self.slope * x;
-        let growth: R = growth(exponent);
+    fn closed_form<const N: usize>(&self, growth: R, x: f64) -> [R; N] {
         let (mut values, mut power) = ([growth * self.inverse; N], 1.0);
         for order in 1..N {
             power *= x;
             values[order] = (growth * power - values[order - 1] * order as f64) * self.inverse;
         }
+        values
+    }
+
+    /// The first `N` of them at `x`. Only their differences mean anything.
+    #[inline(always)]
+    pub fn at<const N: usize>(&self, x: f64) -> [R; N] {
+        let exponent: R = self.slope * x;
+        let growth: R = growth(exponent);
+        let mut values: [R; N] = self.closed_form(growth, x);
         if self.any_small {
             let near: [R; N] = near_zero(exponent, growth, self.inverse, x);
             for order in 0..N {

@@ -103,10 +103,7 @@ impl Form {
     /// The value is NaN outside the coefficients' range.
     pub(super) fn mcf(&self, coefficients: &[f64], age: f64, out: &mut Expansion) {
         let [value, first, second]: [f64; 3] = match (self.family(), coefficients) {
-            (Some(family), &[level, slope]) => {
-                let scale: f64 = level.exp();
-                family.integrals_from_zero(slope, age).map(|integral| scale * integral)
-            }
+            (Some(family), &[level, slope]) => family.mean_from_zero(level, slope, age),
             _ => {
                 out.value = 0.0;
                 for &(piece, coefficient) in &self.pieces {
