@@ -160,8 +160,8 @@ impl SampleBuilder {
 
     /// Validates what was added.
     ///
-    /// Touching windows of a unit become one. A window of no length that holds no event is left out;
-    /// its unit still counts.
+    /// Touching windows of a unit become one. A window of no length is left out unless some unit has
+    /// an event at its age; its unit still counts.
     ///
     /// # Errors
     /// If there is no unit, or with every fault found.
@@ -183,11 +183,17 @@ impl SampleBuilder {
         columns.windows.reserve(windows.len());
         columns.events.reserve(events.len());
         let (mut windows, mut events) = (windows.as_slice(), events.as_slice());
+        let event_ages = self.ages_for_instants(windows, events);
         let mut mended = Mended::default();
         let mut merged: Vec<Window> = Vec::new();
         for unit in 0..self.copies.len() {
             self.merge(take_unit(&mut windows, unit), &mut merged, &mut mended);
-            self.place(take_unit(&mut events, unit), &merged, &mut columns, &mut mended);
+            self.place(
+                take_unit(&mut events, unit),
+                (&merged, &event_ages),
+                &mut columns,
+                &mut mended,
+            );
             columns.finish_unit(self.copies[unit] as f64);
         }
         if !self.faults.0.is_empty() {
@@ -210,6 +216,25 @@ impl SampleBuilder {
         columns.horizon = columns.last_observed();
         columns.names = self.names;
         Ok(Sample::new(columns, Cancellation::new()))
+    }
+
+    /// The ages, in order, of the events at which a window of no length is at risk. To keep such
+    /// a window only where it holds an event would raise the rate at that age.
+    fn ages_for_instants(&self, windows: &[Record<Window>], events: &[Record<Event>]) -> Vec<f64> {
+        let is_instant = |record: &Record<Window>| !is_after(record.value.end, record.value.start);
+        if self.edges != Edges::Closed || !windows.iter().any(is_instant) {
+            return Vec::new();
+        }
+        let mut instants: Vec<f64> =
+            windows.iter().filter(|own| is_instant(own)).map(|own| own.value.start).collect();
+        instants.sort_unstable_by(f64::total_cmp);
+        let is_met = |&age: &f64| {
+            let next = instants.partition_point(|&instant| is_after(age, instant));
+            instants.get(next).is_some_and(|&instant| !is_after(instant, age))
+        };
+        let mut ages: Vec<f64> = events.iter().map(|own| own.value.age).filter(is_met).collect();
+        ages.sort_unstable_by(f64::total_cmp);
+        ages
     }
 
     /// Joins one unit's touching and overlapping windows.
@@ -241,7 +266,7 @@ impl SampleBuilder {
     fn place(
         &mut self,
         events: &[Record<Event>],
-        windows: &[Window],
+        (windows, event_ages): (&[Window], &[f64]),
         columns: &mut Columns,
         mended: &mut Mended,
     ) {
@@ -256,7 +281,14 @@ impl SampleBuilder {
                     self.outside(record, Some(window), mended);
                 }
             }
-            if is_after(window.end, window.start) || columns.events.len() > held_before {
+            let meets_an_event = || {
+                let next = event_ages.partition_point(|&age| is_after(window.start, age));
+                event_ages.get(next).is_some_and(|&age| !is_after(age, window.end))
+            };
+            if is_after(window.end, window.start)
+                || columns.events.len() > held_before
+                || meets_an_event()
+            {
                 columns.windows.push(*window);
             }
         }

@@ -34,6 +34,8 @@ pub enum FaultKind {
     EventOutsideWindows,
     /// A value that belongs to the unit is missing, or differs between its rows.
     InconsistentUnit,
+    /// A cell of a workbook shows an error, or has a formula without its value.
+    BadCell,
 }
 
 impl fmt::Display for FaultKind {
@@ -50,6 +52,7 @@ impl fmt::Display for FaultKind {
             FaultKind::Overlap => "rows of one unit overlap",
             FaultKind::EventOutsideWindows => "an event lies outside its unit's windows",
             FaultKind::InconsistentUnit => "a unit's rows do not give one value",
+            FaultKind::BadCell => "a cell holds an error or a formula, not a value",
         })
     }
 }

@@ -3,18 +3,19 @@
 use std::fmt;
 
 use serde::Serialize;
-use wobs_data::Sample;
+use wobs_data::{Sample, Unit, Window};
 
 use wobs_table::{Decision, Labels, ReadNotice, Table};
 
 use crate::layout::Layout;
+use crate::reading::Reading;
 
 /// A validated sample, with all else that its file says.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Dataset {
     /// The units in the order in which the file first names them, with their windows and events,
-    /// and with their deaths if there is a `terminal` word.
+    /// and with their deaths if [`has_deaths`](Dataset::has_deaths).
     pub sample: Sample,
     /// What a row of the file stands for.
     pub layout: Layout,
@@ -22,6 +23,19 @@ pub struct Dataset {
     pub decisions: Vec<Decision>,
     /// What the reader assumed or left out. The sample has warnings of its own.
     pub warnings: Vec<ReadWarning>,
+    /// The same as data, each with a code and remedies.
+    pub notices: Vec<ReadNotice>,
+    /// The columns that were used, what counted as an event, and what ended observation.
+    pub reading: Reading,
+    /// Whether an option said how deaths are recorded, even if nobody died.
+    pub has_deaths: bool,
+    /// Whether the file says which events are of one unit. If it gives only totals, the sample's units
+    /// are made up to match them, and only methods that assume a Poisson process apply.
+    pub has_histories: bool,
+    /// Whether histories were ended at their last event, so that they are failure-truncated.
+    pub ends_at_last_event: bool,
+    /// If events are counts by period, the ages at which the periods end, the same for all units.
+    pub periods: Option<Vec<f64>>,
     /// What the user calls a unit: the name of its column.
     pub unit_name: String,
     /// What the user measures age in: the name of its column, or the time unit if it holds dates.
@@ -31,7 +45,7 @@ pub struct Dataset {
     /// The names of the columns that were not used, which may serve as covariates.
     pub other_columns: Vec<String>,
     /// The value of the `by` column for each row of units. None is missing, and levels are in order:
-    /// numbers by value, then words.
+    /// dates and numbers by value, then words, unless the file gives categories their own order.
     pub groups: Option<Labels>,
     /// The names that [`Event::cause`](wobs_data::Event::cause) points into, in the same kind of order.
     pub causes: Vec<String>,
@@ -40,7 +54,22 @@ pub struct Dataset {
     pub stretches: Option<Stretches>,
 }
 
-/// Every watched stretch, by unit and age: the windows cut at each row of the file.
+impl Dataset {
+    /// The total time at risk, with every copy of a unit counted.
+    pub fn exposure(&self) -> f64 {
+        exposure(&self.sample)
+    }
+}
+
+pub(crate) fn exposure(sample: &Sample) -> f64 {
+    let own = |unit: Unit<'_>| {
+        unit.copies() as f64 * unit.windows().iter().map(Window::length).sum::<f64>()
+    };
+    // An empty sum is −0.
+    sample.units().map(own).sum::<f64>().abs()
+}
+
+/// Every observed stretch, by unit and age: the windows cut at each row of the file.
 ///
 /// An `intervals` row is one stretch. In other layouts a stretch takes its covariates from the row
 /// that closes it. Events of one unit at one age share a stretch, and a stretch has no length only
@@ -85,38 +114,5 @@ impl fmt::Display for ReadWarning {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (ReadWarning::Assumed(message) | ReadWarning::Ignored(message)) = self;
         out.write_str(message)
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Notes {
-    pub(crate) table: wobs_table::engine::Notes,
-    pub(crate) hints: Vec<String>,
-}
-impl std::ops::Deref for Notes {
-    type Target = wobs_table::engine::Notes;
-    fn deref(&self) -> &Self::Target {
-        &self.table
-    }
-}
-impl std::ops::DerefMut for Notes {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.table
-    }
-}
-impl Notes {
-    pub(crate) fn assume(&mut self, message: String) {
-        self.table.assume("assumed", message, []);
-    }
-    pub(crate) fn ignore(&mut self, message: String) {
-        self.table.ignore("ignored", message, []);
-    }
-    pub(crate) fn warnings(&self) -> Vec<ReadWarning> {
-        self.notices.iter().map(ReadWarning::from).collect()
-    }
-    pub(crate) fn hint(&mut self, hint: &str) {
-        if !self.hints.iter().any(|given| given == hint) {
-            self.hints.push(hint.to_owned());
-        }
     }
 }

@@ -48,18 +48,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod calendar;
 mod dataset;
 mod error;
+mod files;
+mod findings;
+mod judge;
 mod layout;
 mod names;
 mod options;
 mod output;
 mod plain;
+mod reading;
+mod roles;
+mod select;
 
 pub use dataset::{Dataset, ReadWarning, Stretches};
 pub use error::{Problem, ReadError};
 pub use layout::Layout;
 pub use options::ReadOptions;
+pub use reading::{LeftOut, Reading, UsedColumn};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
 #[cfg(feature = "arrow")]
@@ -83,5 +91,8 @@ pub mod engine {
 /// If the file cannot be read, is past a [`Limit`], or can be read in more than one way; or with all
 /// the faults of its rows.
 pub fn read(source: impl Into<Source>, options: &ReadOptions) -> Result<Dataset, ReadError> {
-    engine::PlainFile::open(source, options)?.into_dataset(options)
+    // Rival readings copy the options, and must not copy a file with them.
+    let mut options = options.clone();
+    let files = files::Files::new(source.into(), options.windows.take());
+    judge::read(&files, &options)
 }

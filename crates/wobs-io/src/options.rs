@@ -1,11 +1,17 @@
 //! What a caller can say about a file.
 
+use std::fmt::Display;
+
 use wobs_data::Edges;
 use wobs_table::engine::OpenOptions;
-use wobs_table::{DateOrder, Decimal, Source, TimeUnit};
+use wobs_table::{Action, DateOrder, Decimal, Remedy, Source, TimeUnit};
 
 use crate::layout::Layout;
-use crate::names::known_roles;
+use crate::names::{Role, known_roles};
+
+/// Stands for a date or an age that only the user knows, while a remedy is tried: the file's own first
+/// or last one then serves.
+pub(crate) const PROVISIONAL: &str = "\0";
 
 /// How to read a file. Whatever is left unset is found from the file itself.
 ///
@@ -19,7 +25,7 @@ pub struct ReadOptions {
     pub windows: Option<Source>,
     /// Whether a unit is at risk at the age at which its window opens.
     pub edges: Option<Edges>,
-    /// The column that names the unit.
+    /// The column that names the unit, or `none` for one system.
     pub unit: Option<String>,
     /// The column of ages or dates.
     pub time: Option<String>,
@@ -45,8 +51,31 @@ pub struct ReadOptions {
     pub end_codes: Vec<String>,
     /// Those that are no event and mark nothing, such as planned work.
     pub ignore_codes: Vec<String>,
-    /// The word or code for a death, which ends a unit's history for good and is not an event.
+    /// The words or codes for a death, with commas between them. A death ends a unit's history for
+    /// good and is not an event.
     pub terminal: Option<String>,
+    /// A column, in either file, that flags a death or gives its date or age.
+    pub terminal_column: Option<String>,
+    /// Where the records stop: a date, an age, or `last-event` for each unit's own last event. It ends
+    /// each history that has no end, and cuts later ones.
+    pub as_of: Option<String>,
+    /// Where the records begin: a date or an age. A unit that is older then enters late.
+    pub since: Option<String>,
+    /// The age past which no unit is observed, as under a warranty.
+    pub age_limit: Option<f64>,
+    /// Conditions such as `TYPE=CM,EM` or `cost>100`, all of which a row must meet to count as an
+    /// event. They never change who is observed.
+    pub event_conditions: Vec<String>,
+    /// Conditions of the same form, all of which a unit must meet to take part.
+    pub unit_conditions: Vec<String>,
+    /// The column that names the unit in the windows file, if it has another name there.
+    pub windows_unit: Option<String>,
+    /// The column that says when each repair or episode ended. Until then the unit is not at risk.
+    pub downtime_end: Option<String>,
+    /// Whether to drop and count rows that repeat another in every column.
+    pub drop_duplicates: bool,
+    /// Whether the returned units of a Nevada chart leave the risk set, rather than being repaired.
+    pub returns_leave: bool,
     /// The unit of ages that come from dates; days if unset.
     pub time_unit: Option<TimeUnit>,
     /// The order of day, month and year.
@@ -72,13 +101,96 @@ pub struct ReadOptions {
     /// The horizon.
     pub until: Option<f64>,
     /// A column that has one value for each unit, to be given as [`groups`](crate::Dataset::groups).
+    /// `month(COL)`, `quarter(COL)` and `year(COL)` take that part of a date.
     pub by: Option<String>,
     /// Columns to be given with the [`stretches`](crate::Dataset::stretches), which are made only if
     /// this is set.
     pub covariates: Option<Vec<String>>,
+    /// Whether the file is known to hold only the units that had an event.
+    pub(crate) holds_claimants: bool,
 }
 
 impl ReadOptions {
+    /// The column that is named for a role.
+    pub(crate) fn given(&self, role: Role) -> Option<&str> {
+        match role {
+            Role::Unit => &self.unit,
+            Role::Time => &self.time,
+            Role::Start => &self.start,
+            Role::Stop => &self.stop,
+            Role::Event => &self.event,
+            Role::Cost => &self.cost_column,
+            Role::Count => &self.count,
+            Role::Copies => &self.copies,
+            Role::Cause => &self.cause,
+            Role::Origin => &self.origin,
+            Role::DowntimeEnd => &self.downtime_end,
+        }
+        .as_deref()
+    }
+
+    /// These options with a remedy followed, unless it needs something that cannot be made up.
+    pub(crate) fn following(&self, remedy: &Remedy) -> Option<ReadOptions> {
+        let mut options = self.clone();
+        for setting in &remedy.settings {
+            match (setting.option.as_str(), &setting.action) {
+                (option @ ("as_of" | "since"), Action::Ask(_)) => {
+                    options.set(option, Some(PROVISIONAL))?
+                }
+                // What the events' file needs can be found without the other.
+                ("windows" | "sales", Action::Ask(_)) | ("sales_sheet", _) => {}
+                (option, Action::Set(value)) => options.set(option, Some(value))?,
+                (option, Action::Enable) => options.set(option, Some(""))?,
+                (option, Action::Remove) => options.set(option, None::<&str>)?,
+                _ => return None,
+            }
+        }
+        options.holds_claimants |= remedy.command.is_some();
+        Some(options)
+    }
+
+    fn set(&mut self, option: &str, value: Option<impl Display>) -> Option<()> {
+        let value = value.map(|value| value.to_string());
+        let add = |list: &mut Vec<String>, is_split: bool| match &value {
+            Some(value) if is_split => list.extend(value.split(',').map(String::from)),
+            Some(value) => list.push(value.clone()),
+            None => list.clear(),
+        };
+        match option {
+            "unit" => self.unit = value,
+            "time" => self.time = value,
+            "start" => self.start = value,
+            "stop" => self.stop = value,
+            "event" => self.event = value,
+            "cost_column" => self.cost_column = value,
+            "count" => self.count = value,
+            "copies" => self.copies = value,
+            "cause" => self.cause = value,
+            "origin" => self.origin = value,
+            "downtime_end" => self.downtime_end = value,
+            "windows_unit" => self.windows_unit = value,
+            "terminal" => self.terminal = value,
+            "terminal_column" => self.terminal_column = value,
+            "as_of" => self.as_of = value,
+            "since" => self.since = value,
+            "sheet" => self.sheet = value,
+            "windows_sheet" => self.windows_sheet = value,
+            "where" => add(&mut self.event_conditions, false),
+            "units_where" => add(&mut self.unit_conditions, false),
+            "start_code" => add(&mut self.start_codes, true),
+            "end_code" => add(&mut self.end_codes, true),
+            "ignore_code" => add(&mut self.ignore_codes, true),
+            "cost" => self.cost = value.is_some(),
+            "drop_outside" => self.drop_outside = value.is_some(),
+            "drop_duplicates" => self.drop_duplicates = value.is_some(),
+            "layout" => self.layout = Some(value?.parse().ok()?),
+            "date_order" => self.date_order = Some(value?.parse().ok()?),
+            "decimal" => self.decimal = Some(value?.parse().ok()?),
+            _ => return None,
+        }
+        Some(())
+    }
+
     /// The options with which the main file is opened.
     pub(crate) fn for_main(&self) -> OpenOptions {
         OpenOptions {

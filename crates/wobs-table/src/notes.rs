@@ -49,12 +49,20 @@ pub struct Notes {
     pub notices: Vec<ReadNotice>,
     /// The number of rows that were left out for each reason.
     pub left_out: Vec<(&'static str, u64)>,
+    /// The sheet that was opened, if the file has sheets.
+    pub sheet: Option<String>,
 }
 
 impl Notes {
     /// Records what was settled.
     pub fn decide(&mut self, topic: &str, choice: impl Into<String>) {
         self.add_decision(Decision { topic: topic.into(), choice: choice.into() });
+    }
+
+    /// Records the sheet that was opened.
+    pub(crate) fn open_sheet(&mut self, name: &str) {
+        self.decide("sheet", crate::error::quote(name));
+        self.sheet = Some(name.into());
     }
 
     /// Says that the likeliest of several readings was taken.

@@ -47,6 +47,8 @@ pub struct Remedy {
     pub purpose: String,
     /// The options. There are none if only a change to the data helps.
     pub settings: Vec<Setting>,
+    /// The analysis to run in place of the one that was asked for, such as `truncated`.
+    pub command: Option<String>,
     /// The number of events that the data have under these options, where that was worked out.
     pub events: Option<u64>,
 }
@@ -79,6 +81,13 @@ impl Remedy {
     #[must_use]
     pub fn remove(self, option: &str) -> Remedy {
         self.with(option, Action::Remove)
+    }
+
+    /// Makes it a remedy for another analysis.
+    #[must_use]
+    pub fn running(mut self, command: &str) -> Remedy {
+        self.command = Some(command.into());
+        self
     }
 
     /// Says how many events the data then have.
@@ -121,8 +130,17 @@ impl fmt::Display for Setting {
 
 impl fmt::Display for Remedy {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let flags: Vec<String> = self.settings.iter().map(Setting::to_string).collect();
-        match (self.purpose.as_str(), flags.join(" ")) {
+        let (removed, given): (Vec<&Setting>, Vec<&Setting>) =
+            self.settings.iter().partition(|setting| setting.action == Action::Remove);
+        let mut flags: Vec<String> = given.iter().map(ToString::to_string).collect();
+        let lead = if flags.is_empty() { "no" } else { "in place of" };
+        flags.extend(removed.iter().map(|setting| format!("{lead} {}", setting.flag())));
+        let flags = match &self.command {
+            Some(command) if flags.is_empty() => format!("the file to `wobs {command}`"),
+            Some(command) => format!("{} to `wobs {command}`", flags.join(" ")),
+            None => flags.join(" "),
+        };
+        match (self.purpose.as_str(), flags) {
             (purpose, flags) if flags.is_empty() => out.write_str(purpose)?,
             ("", flags) => write!(out, "give {flags}")?,
             (purpose, flags) => write!(out, "{purpose}, give {flags}")?,

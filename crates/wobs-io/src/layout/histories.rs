@@ -2,14 +2,14 @@
 
 use wobs_data::engine::{Names, is_after};
 use wobs_data::{Event, FaultKind, SampleBuilder, UnitId};
+use wobs_table::engine::{Coded, NONE, Numbers, Times, quote};
 
-use super::meaning::{Meaning, Meanings, whole};
-use super::rows::{Ages, Rows};
+use super::faults::Clues;
+use super::limits::Limits;
+use super::meaning::{Meaning, whole};
+use super::rows::Rows;
 use super::stretches::Cut;
-use crate::error::quote;
 use crate::options::ReadOptions;
-use wobs_table::engine::Numbers;
-use wobs_table::engine::{Coded, NONE};
 
 /// The units' histories as they are gathered.
 pub(super) struct Histories<'a> {
@@ -26,8 +26,17 @@ pub(super) struct Histories<'a> {
     pub(super) causes: Option<Coded>,
     /// Where rows cut their units' windows, if stretches are wanted.
     pub(super) cuts: Option<Vec<Cut>>,
+    /// The unit, age and position of each row that opens a window, likewise.
+    pub(super) openings: Vec<(u32, f64, u32)>,
     /// The first row whose cost belongs to no event, and how many there are.
     pub(super) idle_costs: Option<(u32, u64)>,
+    /// Whether ages were counted from origins, and so may be negative.
+    pub(super) has_origins: bool,
+    limits: Limits,
+    is_limited: bool,
+    /// The number of events that were left out for each reason.
+    pub(super) left_out: Vec<(&'static str, u64)>,
+    pub(super) clues: Clues,
 }
 
 impl<'a> Histories<'a> {
@@ -44,7 +53,13 @@ impl<'a> Histories<'a> {
             deaths: Vec::new(),
             causes: None,
             cuts: options.covariates.as_ref().map(|_| Vec::new()),
+            openings: Vec::new(),
             idle_costs: None,
+            has_origins: false,
+            limits: Limits::default(),
+            is_limited: false,
+            left_out: Vec::new(),
+            clues: Clues::default(),
         }
     }
 
@@ -69,7 +84,7 @@ impl<'a> Histories<'a> {
         self.builder.source_row(rows.numbers[at]).fault(kind, unit, || detail() + rows.place);
     }
 
-    /// Reports the rows that name no unit or do not match the header.
+    /// Reports the rows that name no unit, do not match the header or show an error.
     pub(super) fn check_shape(&mut self, rows: &Rows) {
         for &(number, fields) in &rows.ragged {
             let Ok(at) = rows.numbers.binary_search(&number) else { continue };
@@ -77,7 +92,15 @@ impl<'a> Histories<'a> {
             self.fault(FaultKind::BadRow, rows, at, detail);
             rows.unit.level(at).map(|unit| self.abandon(unit));
         }
-        for at in (0..rows.len()).filter(|&at| rows.unit.codes[at] == NONE) {
+        for (number, what) in &rows.bad_cells {
+            let Ok(at) = rows.numbers.binary_search(number) else { continue };
+            if !rows.is_excluded(at) {
+                self.fault(FaultKind::BadCell, rows, at, || what.clone());
+                rows.unit.level(at).map(|unit| self.abandon(unit));
+            }
+        }
+        for at in (0..rows.len()).filter(|&at| rows.unit.codes[at] == NONE && !rows.is_excluded(at))
+        {
             self.fault(FaultKind::MissingUnit, rows, at, || "the unit's cell is empty".into());
         }
     }
@@ -91,7 +114,7 @@ impl<'a> Histories<'a> {
 
     /// The row's age in a column, unless it is a fault.
     #[inline(always)]
-    pub(super) fn age(&mut self, ages: &Ages, rows: &Rows, at: usize) -> Option<f64> {
+    pub(super) fn age(&mut self, ages: &Times, rows: &Rows, at: usize) -> Option<f64> {
         let age: f64 = ages.numbers.values[at];
         if (0.0..f64::INFINITY).contains(&age) {
             return Some(age.abs());
@@ -105,18 +128,60 @@ impl<'a> Histories<'a> {
         None
     }
 
-    /// Finds each unit's death, which must be known before its windows and events are added.
-    pub(super) fn find_deaths(&mut self, rows: &Rows, meanings: &Meanings) {
-        if !meanings.has_deaths() {
-            return;
+    /// The same for the edge of a window. One that comes before its unit's origin is cut there.
+    #[inline(always)]
+    pub(super) fn edge(&mut self, ages: &Times, rows: &Rows, at: usize) -> Option<f64> {
+        if self.has_origins && ages.numbers.values[at] < 0.0 {
+            Some(0.0)
+        } else {
+            self.age(ages, rows, at)
         }
-        self.deaths = vec![f64::INFINITY; self.ids.len()];
-        for at in (0..rows.len()).filter(|&at| meanings.of(rows, at) == Meaning::Death) {
-            let age: f64 = rows.when().numbers.values[at];
-            if let Some(unit) = self.unit(rows, at).filter(|_| age >= 0.0) {
-                self.deaths[unit] = self.deaths[unit].min(age);
+    }
+
+    /// The same for an event, which may be left out instead.
+    #[inline(always)]
+    pub(super) fn event_age(
+        &mut self,
+        rows: &Rows,
+        at: usize,
+        unit: usize,
+        times: u32,
+    ) -> Option<f64> {
+        let age = rows.when().numbers.values[at];
+        if age < 0.0 {
+            let reason = self.limits.outside(unit, age);
+            if let Some(reason) = reason.or(self.options.drop_outside.then_some("outside_windows"))
+            {
+                let count = rows.count.as_ref().and_then(|own| whole(own.values[at])).unwrap_or(1);
+                self.leave_out(reason, u64::from(times) * u64::from(count));
+                return None;
             }
+            self.clues.has_stray_events = true;
         }
+        self.age(rows.when(), rows, at)
+    }
+
+    #[cold]
+    fn leave_out(&mut self, reason: &'static str, events: u64) {
+        match self.left_out.iter_mut().find(|(own, _)| *own == reason) {
+            Some((_, count)) => *count += events,
+            None => self.left_out.push((reason, events)),
+        }
+    }
+
+    pub(super) fn set_limits(&mut self, limits: Limits) {
+        (self.is_limited, self.limits) = (!limits.are_none(), limits);
+    }
+
+    /// Where a history ends that no row ends: at the unit's death, or where the records stop.
+    pub(super) fn open_end(&self, unit: usize) -> Option<f64> {
+        Some(self.death(unit)).filter(|age| age.is_finite()).or(self.limits.open_end(unit))
+    }
+
+    /// The unit's death, unless it lies outside the records.
+    pub(super) fn recorded_death(&self, unit: usize) -> Option<f64> {
+        Some(self.death(unit))
+            .filter(|&age| age.is_finite() && self.limits.outside(unit, age).is_none())
     }
 
     #[inline(always)]
@@ -124,7 +189,7 @@ impl<'a> Histories<'a> {
         self.deaths.get(unit).copied().unwrap_or(f64::INFINITY)
     }
 
-    /// Adds the window that a row closes, as far as its unit lived.
+    /// Adds the window that a row closes, as far as its unit lived and the records go.
     #[inline(always)]
     pub(super) fn window(&mut self, rows: &Rows, at: usize, unit: usize, start: f64, end: f64) {
         if is_after(start, end) {
@@ -132,10 +197,27 @@ impl<'a> Histories<'a> {
             return self.fault(FaultKind::EndBeforeStart, rows, at, detail);
         }
         let death: f64 = self.death(unit);
-        if !is_after(start, death) {
-            let end: f64 = end.min(death);
-            self.builder.source_row(rows.numbers[at]).window(self.ids[unit], start, end);
-            self.cut(Cut::closing(unit, end, at, !rows.place.is_empty()));
+        if is_after(start, death) {
+            return;
+        } else if !self.is_limited {
+            return self.at_risk(rows, at, unit, [start, end.min(death)]);
+        }
+        for part in self.limits.parts(unit, start, end.min(death)) {
+            self.at_risk(rows, at, unit, part);
+        }
+    }
+
+    #[inline(always)]
+    fn at_risk(&mut self, rows: &Rows, at: usize, unit: usize, [start, end]: [f64; 2]) {
+        self.builder.source_row(rows.numbers[at]).window(self.ids[unit], start, end);
+        self.cut(Cut::closing(unit, end, at, rows.is_second));
+    }
+
+    /// Notes a row that opens a window, whose covariates hold for that window.
+    #[inline(always)]
+    pub(super) fn open(&mut self, at: usize, unit: usize, age: f64) {
+        if self.cuts.is_some() {
+            self.openings.push((unit as u32, age, at as u32));
         }
     }
 
@@ -203,6 +285,9 @@ impl<'a> Histories<'a> {
             };
             event = event.times(count);
         }
+        if let Some(reason) = self.is_limited.then(|| self.limits.outside(unit, age)).flatten() {
+            return self.leave_out(reason, event.count.into());
+        }
         if let Some(costs) = rows.cost.as_ref().filter(|_| self.options.cost && event.count > 0) {
             if costs.values[at].is_nan() {
                 let detail = || format!("the cost is {}", costs.describe(at));
@@ -238,32 +323,5 @@ impl<'a> Histories<'a> {
 
     pub(super) fn has_size(&self, unit: usize) -> bool {
         self.sizes[unit] > 0
-    }
-
-    /// The one value that each unit's rows give in a column; some of them may be empty.
-    pub(super) fn groups(&mut self, name: &str, files: &[Rows]) -> Option<Coded> {
-        let (own, labels) = files.iter().find_map(|rows| Some((rows, rows.by.as_ref()?)))?;
-        let mut codes: Vec<u32> = vec![NONE; self.ids.len()];
-        for (at, &code) in labels.codes.iter().enumerate().filter(|(_, code)| **code != NONE) {
-            let Some(known) = codes.get_mut(own.unit.codes[at] as usize) else { continue };
-            if *known == NONE {
-                *known = code;
-            } else if *known != code {
-                let [here, before] = [code, *known].map(|code| labels.levels.get(code as usize));
-                self.fault(FaultKind::InconsistentUnit, own, at, || {
-                    format!("{} is {} here and {} above", quote(name), quote(here), quote(before))
-                });
-            }
-        }
-        for rows in files {
-            for at in 0..rows.len() {
-                if rows.unit.level(at).is_some_and(|unit| codes[unit] == NONE && self.abandon(unit))
-                {
-                    let detail = || format!("no row of the unit gives its {}", quote(name));
-                    self.fault(FaultKind::InconsistentUnit, rows, at, detail);
-                }
-            }
-        }
-        Some(labels.with_codes(codes).sorted())
     }
 }

@@ -18,14 +18,35 @@ pub enum Layout {
     Tables,
     /// The time since the unit's previous event, and what ended it. Never guessed.
     Gaps,
+    /// An event, with no ends anywhere. It needs [`as_of`](crate::ReadOptions::as_of).
+    Events,
+    /// A unit, with its follow-up and a column for each of its events.
+    Wide,
+    /// The next event of each unit, with a column to a unit. Never guessed.
+    Columns,
+    /// A period and its count: with the number at risk, for one system, or for a named unit.
+    Counts,
+    /// A shipping period, its quantity, and its returns in each later period.
+    Nevada,
 }
 
 impl Layout {
-    const ALL: [Layout; 4] = [Layout::Log, Layout::Intervals, Layout::Tables, Layout::Gaps];
+    const ALL: [Layout; 9] = [
+        Layout::Log,
+        Layout::Intervals,
+        Layout::Tables,
+        Layout::Gaps,
+        Layout::Events,
+        Layout::Wide,
+        Layout::Columns,
+        Layout::Counts,
+        Layout::Nevada,
+    ];
 
     /// The names of all values.
     #[doc(hidden)]
-    pub const NAMES: &[&str] = &["log", "intervals", "tables", "gaps"];
+    pub const NAMES: &[&str] =
+        &["log", "intervals", "tables", "gaps", "events", "wide", "columns", "counts", "nevada"];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {

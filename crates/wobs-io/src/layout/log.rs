@@ -1,15 +1,15 @@
-//! The `log` layout: pairs each unit's `Start` and `End` rows into windows.
+//! The `log` and `events` layouts: pairs each unit's `Start` and `End` rows into windows.
 
 use std::collections::VecDeque;
 
 use rayon::slice::ParallelSliceMut;
 use wobs_data::FaultKind;
 use wobs_data::engine::is_after;
+use wobs_table::engine::Numbers;
 
 use super::histories::Histories;
 use super::meaning::{Meaning, Meanings};
 use super::rows::Rows;
-use wobs_table::engine::Numbers;
 
 /// A row that opens or closes a window. They sort by unit and age, openings first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,7 +56,11 @@ pub(super) fn add(
             histories.pass(rows, at, unit);
             continue;
         }
-        let age: Option<f64> = histories.age(rows.when(), rows, at);
+        let age = match meaning {
+            Meaning::Events(times) => histories.event_age(rows, at, unit, times),
+            Meaning::Death | Meaning::Unknown => histories.age(rows.when(), rows, at),
+            _ => histories.edge(rows.when(), rows, at),
+        };
         is_spoiled[unit] |=
             meaning == Meaning::Unknown || age.is_none() && !matches!(meaning, Meaning::Events(_));
         let Some(age) = age else { continue };
@@ -73,6 +77,9 @@ pub(super) fn add(
             if let Some(sizes) = sizes.filter(|sizes| sizes.values[at] != 0.0) {
                 histories.size(sizes, rows, at, unit);
             }
+        }
+        if side == Side::Start {
+            histories.open(at, unit, age);
         }
         edges.push(Edge { unit: unit as u32, age_bits: age.to_bits(), side, at: at as u32 });
     }
@@ -93,21 +100,30 @@ pub(super) fn add(
     let mut open: VecDeque<Edge> = VecDeque::new();
     for own in edges.chunk_by_mut(|a, b| a.unit == b.unit) {
         let unit: usize = own[0].unit as usize;
-        last_rows[unit] = None;
-        if !is_spoiled[unit] {
-            pair(own, &mut open, rows, histories);
+        if let Some(last) = last_rows[unit].take().filter(|_| !is_spoiled[unit]) {
+            pair(own, &mut open, (rows, last as usize), histories);
         }
     }
     for (unit, at) in last_rows.into_iter().enumerate().filter(|(unit, _)| !is_spoiled[*unit]) {
         if let Some(at) = at.filter(|&at| histories.unit(rows, at as usize) == Some(unit)) {
+            if let Some(end) = histories.open_end(unit) {
+                histories.window(rows, at as usize, unit, 0.0, end);
+                continue;
+            }
             let detail = || "this is the unit's last row, and none ends its history".into();
             histories.fault(FaultKind::MissingEnd, rows, at as usize, detail);
         }
     }
 }
 
-/// Each `End` closes the earliest window that is open; the builder merges those that overlap.
-fn pair(edges: &mut [Edge], open: &mut VecDeque<Edge>, rows: &Rows, histories: &mut Histories<'_>) {
+/// Each `End` closes the earliest window that is open; the builder merges those that overlap. `last`
+/// is the unit's last row.
+fn pair(
+    edges: &mut [Edge],
+    open: &mut VecDeque<Edge>,
+    (rows, last): (&Rows, usize),
+    histories: &mut Histories<'_>,
+) {
     let unit: usize = edges[0].unit as usize;
     // A Start that is later than its End only by rounding must still come first.
     for index in 1..edges.len() {
@@ -147,7 +163,9 @@ fn pair(edges: &mut [Edge], open: &mut VecDeque<Edge>, rows: &Rows, histories: &
             }
         }
     }
-    if let Some(start) = open.back() {
+    if let (1, Some(end)) = (open.len(), histories.open_end(unit)) {
+        histories.window(rows, last, unit, open[0].age(), end.max(open[0].age()));
+    } else if let Some(start) = open.back() {
         let detail = || format!("the unit has more Starts than Ends, the last at {}", start.age());
         histories.fault(FaultKind::MissingEnd, rows, start.at as usize, detail);
     }

@@ -1,23 +1,57 @@
 //! The layouts whose rows give whole stretches of age: `intervals`, `gaps` and `tables`.
 
+use wobs_table::engine::{Numbers, Times};
+
 use super::histories::Histories;
 use super::meaning::{Meaning, Meanings};
-use super::rows::{Ages, Rows};
-use wobs_table::engine::Numbers;
+use super::rows::Rows;
 
 /// Adds each row's stretch as a window and, if the file has events, what happened at its end.
 pub(super) fn add_windows(rows: &Rows, meanings: Option<&Meanings>, histories: &mut Histories<'_>) {
     histories.builder.reserve(rows.len(), meanings.map_or(0, |_| rows.len()));
-    let stops: &Ages = rows.when();
     for at in 0..rows.len() {
         let Some(unit) = histories.unit(rows, at) else { continue };
-        let start: Option<f64> =
-            rows.start.as_ref().map_or(Some(0.0), |own| histories.age(own, rows, at));
-        let (Some(start), Some(stop)) = (start, histories.age(stops, rows, at)) else { continue };
-        if let Some(meanings) = meanings {
-            histories.happen(rows, at, unit, stop, meanings.of(rows, at));
+        let stop = rows.stop.as_ref().map_or(f64::NAN, |own| own.numbers.values[at]);
+        let start = rows.start.as_ref().map_or(Some(0.0), |own| histories.edge(own, rows, at));
+        let meaning = meanings.map(|own| own.of(rows, at));
+        if !(0.0..f64::INFINITY).contains(&stop) {
+            add_odd_window(rows, (at, unit), start, meaning, histories);
+        } else if let Some(start) = start {
+            meaning.inspect(|&meaning| histories.happen(rows, at, unit, stop.abs(), meaning));
+            histories.window(rows, at, unit, start, stop.abs());
         }
-        histories.window(rows, at, unit, start, stop);
+    }
+}
+
+/// Adds a row that has no stop, or one before its unit's origin.
+#[cold]
+fn add_odd_window(
+    rows: &Rows,
+    (at, unit): (usize, usize),
+    start: Option<f64>,
+    meaning: Option<Meaning>,
+    histories: &mut Histories<'_>,
+) {
+    let value = |times: &Times| times.numbers.values[at];
+    let is_open =
+        rows.stop.iter().all(|own| value(own).is_nan() && own.numbers.unreadable(at).is_none());
+    let is_quiet =
+        matches!(meaning, None | Some(Meaning::End | Meaning::Unknown | Meaning::Ignored));
+    let is_early =
+        rows.start.as_ref().zip(rows.stop.as_ref()).is_some_and(|(a, b)| value(a) <= value(b));
+    match (histories.open_end(unit).filter(|_| is_open && is_quiet), &rows.stop, meaning) {
+        (Some(end), ..) => {
+            start.inspect(|&start| histories.window(rows, at, unit, start, end.max(start)));
+        }
+        (None, Some(_), Some(Meaning::Events(times))) if is_early && histories.has_origins => {
+            histories.event_age(rows, at, unit, times);
+        }
+        (None, Some(_), _) if is_early && histories.has_origins => {}
+        (None, Some(stops), _) => {
+            histories.clues.has_open_ends |= is_open;
+            histories.age(stops, rows, at);
+        }
+        (None, None, _) => {}
     }
 }
 
@@ -26,12 +60,16 @@ pub(super) fn add_events(rows: &Rows, meanings: &Meanings, histories: &mut Histo
     histories.builder.reserve(0, rows.len());
     for at in 0..rows.len() {
         let Some(unit) = histories.unit(rows, at) else { continue };
-        let meaning: Meaning = meanings.of(rows, at);
-        if meaning == Meaning::Ignored {
-            histories.pass(rows, at, unit);
-        } else if let Some(age) = histories.age(rows.when(), rows, at) {
-            histories.happen(rows, at, unit, age, meaning);
-        }
+        let meaning = meanings.of(rows, at);
+        let age = match meaning {
+            Meaning::Ignored => {
+                histories.pass(rows, at, unit);
+                continue;
+            }
+            Meaning::Events(times) => histories.event_age(rows, at, unit, times),
+            _ => histories.age(rows.when(), rows, at),
+        };
+        age.inspect(|&age| histories.happen(rows, at, unit, age, meaning));
     }
 }
 
@@ -51,6 +89,6 @@ pub(super) fn add_up_gaps(rows: &mut Rows, histories: &mut Histories<'_>) {
         gaps.numbers.values[at] = next + sums[unit].1;
     }
     let numbers = Numbers { values: starts, text: None };
-    rows.start = Some(Ages { name: gaps.name.clone(), numbers, ..Ages::default() });
+    rows.start = Some(Times { name: gaps.name.clone(), numbers, ..Times::default() });
     rows.stop = Some(gaps);
 }

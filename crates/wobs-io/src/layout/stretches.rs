@@ -4,11 +4,13 @@ use rayon::slice::ParallelSliceMut;
 use wobs_data::engine::is_after;
 use wobs_data::{Edges, Sample, Window};
 
-use super::rows::{Covariate, Rows};
-use crate::dataset::Stretches;
-use crate::{Layout, ReadOptions};
 use wobs_table::engine::NONE;
 use wobs_table::{Column, Table};
+
+use super::Layout;
+use super::rows::{Covariate, Rows};
+use crate::dataset::Stretches;
+use crate::options::ReadOptions;
 
 /// An age at which a row has events or closes a window.
 #[derive(Clone, Copy, Debug)]
@@ -38,17 +40,18 @@ struct Cutter {
     sources: [Vec<u32>; 2],
 }
 
-/// Cuts the windows of `sample`, which is not yet limited to `from` and `until`.
+/// Cuts the windows of `sample`, which is not yet limited to `from` and `until`. `openings` are the
+/// unit, age and position of each row that opens a window.
 pub(super) fn stretches(
     sample: &Sample,
-    mut cuts: Vec<Cut>,
+    (mut cuts, mut openings): (Vec<Cut>, Vec<(u32, f64, u32)>),
     files: &[Rows],
     layout: Layout,
     options: &ReadOptions,
 ) -> Stretches {
     // Of rows at one age the first with events speaks for the stretch, which in start/stop rows is the
     // first of all, since the others have no length.
-    let is_log: bool = matches!(layout, Layout::Log | Layout::Tables);
+    let is_log: bool = !matches!(layout, Layout::Intervals | Layout::Gaps | Layout::Counts);
     let length = |cut: &Cut| {
         files[0].start.as_ref().map_or(0, |own| own.numbers.values[cut.at as usize].abs().to_bits())
     };
@@ -75,10 +78,27 @@ pub(super) fn stretches(
         }
     }
     drop(cuts);
+    openings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let Stretches { units, starts, .. } = &cutter.stretches;
+    let opened_by = |(&unit, &start): (&u32, &f64)| {
+        let after = openings
+            .partition_point(|own| own.0 < unit || own.0 == unit && !is_after(own.1, start));
+        openings[..after].last().filter(|own| own.0 == unit).map_or(NONE, |own| own.2)
+    };
+    let opened_by: Vec<u32> = match openings.is_empty() {
+        true => Vec::new(),
+        false => units.iter().zip(starts).map(opened_by).collect(),
+    };
 
     let mut columns: Vec<(usize, Column)> = Vec::new();
     for (rows, sources) in files.iter().zip(&cutter.sources) {
-        let picker = Picker { rows, sources, stretches: &cutter.stretches, fills: is_log };
+        let picker = Picker {
+            rows,
+            sources,
+            opened_by: &opened_by,
+            stretches: &cutter.stretches,
+            fills: is_log,
+        };
         columns.extend(
             rows.covariates.iter().map(|(position, column)| (*position, picker.pick(column))),
         );
@@ -129,6 +149,8 @@ impl Cutter {
 struct Picker<'a> {
     rows: &'a Rows,
     sources: &'a [u32],
+    /// The row that opens each stretch's window; empty if no row opens any.
+    opened_by: &'a [u32],
     stretches: &'a Stretches,
     /// Whether a row need not give every covariate, as in a log.
     fills: bool,
@@ -147,8 +169,9 @@ impl Picker<'_> {
         }
     }
 
-    /// An empty cell takes its unit's value if the unit has only one. Failing that, a stretch without
-    /// events keeps the value of the one before it; any other stays missing.
+    /// An empty cell takes the value on its window's `Start` row, or else its unit's if the unit has only
+    /// one. A stretch without events keeps the value of the one before it, though not past a `Start`
+    /// with a value. Any other stays missing.
     fn values<T: Copy + PartialEq>(&self, cells: &[T], none: T, is_none: fn(T) -> bool) -> Vec<T> {
         let cell = |&at: &u32| cells.get(at as usize).copied().unwrap_or(none);
         let mut values: Vec<T> = self.sources.iter().map(cell).collect();
@@ -169,10 +192,15 @@ impl Picker<'_> {
         }
         for index in 0..values.len() {
             let follows: bool = index > 0 && units[index - 1] == units[index];
-            values[index] = match known[units[index] as usize] {
+            let opening = self.opened_by.get(index).map(cell).filter(|&value| !is_none(value));
+            let goes_on = follows
+                && self.stretches.events[index] == 0
+                && (opening.is_none() || self.opened_by[index - 1] == self.opened_by[index]);
+            values[index] = match (known[units[index] as usize], opening) {
                 _ if !is_none(values[index]) => continue,
-                (only, false) => only,
-                _ if follows && self.stretches.events[index] == 0 => values[index - 1],
+                ((only, false), _) => only,
+                _ if goes_on => values[index - 1],
+                (_, Some(value)) => value,
                 _ => continue,
             };
         }

@@ -21,7 +21,7 @@ fn usual_names_need_no_warning() {
 
 #[test]
 fn other_names_or_none_are_settled_by_the_contents() {
-    for header in ["Fahrzeug,Laufleistung,Ereignis\n", "车辆,里程,事件\n", ""] {
+    for header in ["Voertuig,Afstand,Gebeurtenis\n", "车辆,里程,事件\n", ""] {
         warns(&reads(format!("{header}{ROWS}"), PLAIN, FLEET), "is taken as the time column");
     }
     reads("ID,Days,No.\n11,2,1\n11,5,1\n11,10,0\n12,7,0\n", PLAIN, FLEET);

@@ -49,7 +49,8 @@ fn age_runs_from_the_origin() {
         &["row 2", "before the unit's origin"],
     );
     refuses(file.replace("A,,", "A,2024-01-02,"), &weeks, &["row 3", "differs"]);
-    refuses(format!("{file}B,,2024-01-29,End\n"), &weeks, &["row 4, unit B", "`sold` is empty"]);
+    warns(&reads(format!("{file}B,,2024-01-29,End\n"), &weeks, "A[0,4]:1"), "1 unit with no start");
+    refuses(format!("{file}B,,2024-01-29,Fail\n"), &weeks, &["row 4, unit B", "`sold` is empty"]);
     reads(
         "id,first,km,event\nA,50,70,Fail\nA,50,90,End\n",
         &|o| o.origin = some("first"),

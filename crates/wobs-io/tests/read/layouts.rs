@@ -61,7 +61,7 @@ fn other_codes_may_be_costs() {
 #[test]
 fn another_word_may_end_a_history() {
     let file = "id,time,event\nA,2,Fail\nA,5,Fail\nA,10,Retired\nB,7,Retired\n";
-    refuses(file, PLAIN, &["no End", "--end-code WORD"]);
+    refuses(file, PLAIN, &["no row ends", "--end-code Retired (2 events)"]);
     reads(file, &|o| o.end_codes = vec!["retired".into()], FLEET);
     warns(&read("id,time,event\nA,2,Begin\nA,5,End\n", PLAIN), "`Begin` counts as an event");
 }
@@ -123,10 +123,10 @@ fn a_start_stop_event_is_a_flag_a_count_or_a_cause() {
 fn doubtful_start_stop_codings_are_questions() {
     refuses(stretches_with("2", "1"), PLAIN, &["only 1 and 2", "--end-code 1"]);
     reads(stretches_with("2", "1"), &|o| o.end_codes = vec!["1".into()], FLEET);
-    refuses(stretches_with("Ausfall", "zensiert"), PLAIN, &["`zensiert`", "--end-code WORD"]);
+    refuses(stretches_with("Ausfall", "zensiert"), PLAIN, &["--end-code zensiert (2 events)"]);
     reads(stretches_with("Ausfall", "zensiert"), &|o| o.end_codes = vec!["zensiert".into()], FLEET);
     let censored = stretches_with("0", "1").replace("event", "censored");
-    refuses(&censored, PLAIN, &["--end-code 0 or --end-code 1"]);
+    refuses(&censored, PLAIN, &["--end-code 0 (2 events)", "--end-code 1 (2 events)"]);
     reads(&censored, &|o| o.end_codes = vec!["1".into()], FLEET);
 }
 

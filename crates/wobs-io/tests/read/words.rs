@@ -24,7 +24,7 @@ fn a_word_that_comes_last_in_every_unit_ends_it() {
         &["--end-code", "`Sold`"],
     );
     refuses(log(["Start", "Sold"], 0) + "A,10,Leak\n", PLAIN, &["--end-code"]);
-    refuses("unit,hours,event\nA,1,Leak\nB,2,Leak\nC,3,Leak\n", PLAIN, &["--end-code"]);
+    refuses("unit,hours,event\nA,1,Leak\nB,2,Leak\nC,3,Leak\n", PLAIN, &["--as-of"]);
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn a_word_that_comes_first_in_every_unit_starts_it_or_is_questioned() {
         .replace("A,", "A,2024-01-0")
         .replace("B,", "B,2024-01-0")
         .replace("C,", "C,2024-01-0");
-    refuses(dated, PLAIN, &["--start-code", "--origin"]);
+    refuses(dated, PLAIN, &["--start-code", "--since DATE"]);
     refuses(
         "id,start,stop,event\nA,0,1,x\nA,1,2,0\n",
         &|o| o.start_codes = words("x"),
@@ -117,7 +117,7 @@ fn words_that_sound_like_no_event_are_questioned_in_any_layout() {
 fn a_failure_is_neither_start_nor_end() {
     reads(log(["Claim", "End"], 0), PLAIN, "A[0,9]:0,5 B[0,8]:0 C[0,7]:0,3,7");
     let lives = "unit,hours,event\nA,0,Installed\nA,4,Seized\nB,0,Installed\nB,5,Seized\nC,0,Installed\nC,6,Seized\n";
-    refuses(lives, PLAIN, &["needs an End row at that age"]);
+    refuses(lives, PLAIN, &["no End", "--as-of last-event"]);
 }
 
 #[test]

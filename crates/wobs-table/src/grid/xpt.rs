@@ -91,7 +91,7 @@ pub(super) fn open(
     };
     let member = members.swap_remove(chosen);
     if names.len() > 1 {
-        notes.decide("sheet", quote(&member.name));
+        notes.open_sheet(&member.name);
     }
     let encoding = options.encoding.as_deref().map(encoding::named).transpose()?;
     let mut body = XptBody { bytes, member, encoding };

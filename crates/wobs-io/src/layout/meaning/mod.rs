@@ -1,35 +1,42 @@
 //! What each value of the event column means.
 
 mod coded;
+mod last_rows;
+mod stretches;
+mod values;
 mod vocabulary;
 mod worded;
 
-use super::roles::Roles;
-use super::rows::Rows;
-use crate::dataset::Notes;
-use crate::error::{Problem, list, quote};
-use crate::names::{Role, is_among};
-use crate::{Decimal, Layout, ReadOptions};
-use wobs_table::engine::Coded;
-use wobs_table::engine::{is_missing, keyword, parse_number};
+use wobs_table::Remedy;
+use wobs_table::engine::{is_missing, list, quote};
 
-/// Words that mean no event at the end of a start/stop row or a gap.
-const QUIET: &str = "end censor censored censoring cens none noevent suspended suspension alive";
-const GAPS_HINT: &str = "ages fall within a unit; if each is the time since the previous event, give \
-                         --layout gaps";
+use self::values::matches;
+pub(crate) use self::values::{
+    as_code, as_flag, is_letter_code, is_quiet, is_window_word, without_end_mark,
+};
+pub(super) use self::values::{terminal_matcher, whole};
+pub(crate) use self::vocabulary::{is_cancelled, is_paperwork, is_planned, sounds_like_an_end};
+use super::Layout;
+use super::facts::Facts;
+use super::rows::Rows;
+use super::survey::Survey;
+use crate::error::Refusal;
+use crate::findings::{Findings, Weight};
+use crate::names::{Name, Role, Sign};
+use crate::options::ReadOptions;
 
 /// What a row says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meaning {
     /// This many events.
     Events(u32),
-    /// Watching stops, or a start/stop row ends without an event.
+    /// Observation stops, or a start/stop row ends without an event.
     End,
     Start,
     GroupStart,
     GroupEnd,
     Death,
-    /// Nothing: the caller has set its word aside.
+    /// Nothing: its word is set aside, its flag is down, or it fails a condition.
     Ignored,
     Unknown,
 }
@@ -37,85 +44,155 @@ pub(super) enum Meaning {
 /// The meaning of each level of a file's event column.
 #[derive(Debug)]
 pub(super) struct Meanings {
+    /// The layout, which is `events` if no row of a log turns out to open or close a window.
+    pub(super) layout: Layout,
     levels: Vec<Meaning>,
     empty: Meaning,
     /// Whether an event's value names its cause.
     pub(super) names_causes: bool,
-    /// The level of the cause column that is the terminal word.
-    deadly_cause: Option<usize>,
+    /// Whether each level of the cause column is a terminal word; empty if none is.
+    deadly_causes: Vec<bool>,
+    /// Whether the column flags the rows that are events.
+    is_flags: bool,
 }
 
 impl Meanings {
     #[inline]
     pub(super) fn of(&self, rows: &Rows, at: usize) -> Meaning {
-        let meaning: Meaning = rows.event.level(at).map_or(self.empty, |level| self.levels[level]);
-        let is_deadly =
-            |level: usize| rows.cause.as_ref().and_then(|own| own.level(at)) == Some(level);
+        let meaning = rows.event.level(at).map_or(self.empty, |level| self.levels[level]);
+        let is_deadly = || {
+            rows.cause
+                .as_ref()
+                .and_then(|own| own.level(at))
+                .is_some_and(|own| self.deadly_causes[own])
+        };
         match meaning {
-            Meaning::Events(_) if self.deadly_cause.is_some_and(is_deadly) => Meaning::Death,
+            Meaning::Events(_) if !self.deadly_causes.is_empty() && is_deadly() => Meaning::Death,
+            Meaning::Events(_) | Meaning::Unknown if rows.is_excluded(at) => Meaning::Ignored,
             other => other,
         }
     }
 
+    pub(super) fn of_level(&self, level: usize) -> Meaning {
+        self.levels[level]
+    }
+
+    /// Whether any value has one of some meanings.
+    pub(super) fn has<const N: usize>(&self, meanings: [Meaning; N]) -> bool {
+        self.levels.iter().any(|own| meanings.contains(own))
+    }
+
     pub(super) fn has_deaths(&self) -> bool {
-        self.deadly_cause.is_some() || self.levels.contains(&Meaning::Death)
+        !self.deadly_causes.is_empty() || self.has([Meaning::Death])
     }
-}
 
-/// The number that a code stands for, with truth values as 1 and 0.
-pub(super) fn as_code(text: &str) -> Option<f64> {
-    let number = parse_number(text, Decimal::Point).or_else(|| parse_number(text, Decimal::Comma));
-    number.or_else(|| match keyword(text).as_str() {
-        "true" | "yes" | "wahr" | "vrai" => Some(1.0),
-        "false" | "no" | "falsch" | "faux" => Some(0.0),
-        _ => None,
-    })
-}
-
-fn window_word(text: &str) -> Option<Meaning> {
-    match keyword(text).as_str() {
-        "start" => Some(Meaning::Start),
-        "end" => Some(Meaning::End),
-        "mstart" => Some(Meaning::GroupStart),
-        "mend" => Some(Meaning::GroupEnd),
-        _ => None,
+    pub(super) fn has_counts(&self) -> bool {
+        self.levels.iter().any(|own| matches!(own, Meaning::Events(2..)))
     }
-}
 
-pub(super) fn is_window_word(text: &str) -> bool {
-    !text.starts_with(|c: char| c.is_ascii_digit()) && window_word(text).is_some()
-}
+    /// The key under which rows are counted that their value sets aside.
+    pub(super) fn why_ignored(&self) -> &'static str {
+        if self.is_flags { "not_flagged" } else { "ignored" }
+    }
 
-/// Whether a cell is the word or code that an option gives.
-fn matches(text: &str, option: &str) -> bool {
-    match (as_code(text), as_code(option)) {
-        (None, None) if !keyword(option).is_empty() => keyword(text) == keyword(option),
-        (None, None) => text == option,
-        (one, other) => one == other,
+    /// The levels that no option and no rule has settled.
+    fn open(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.levels.len()).filter(|&level| self.levels[level] == Meaning::Events(1))
     }
 }
 
 /// Works out the meanings for one file.
 pub(super) struct Interpreter<'a> {
-    pub(super) rows: &'a Rows,
-    pub(super) roles: &'a Roles,
-    /// The name of the event column.
-    pub(super) name: &'a str,
-    pub(super) options: &'a ReadOptions,
-    pub(super) notes: &'a mut Notes,
+    rows: &'a Rows,
+    survey: &'a Survey,
+    options: &'a ReadOptions,
+    facts: &'a Facts,
+    found: &'a mut Findings,
+    /// The event column's name, quoted.
+    name: String,
+    /// Whether each level comes in a row that meets the conditions; empty if there are none.
+    is_counted: Vec<bool>,
 }
 
-impl Interpreter<'_> {
-    pub(super) fn meanings(mut self, layout: Layout) -> Result<Meanings, Problem> {
-        let event: &Coded = &self.rows.event;
-        let is_terminal =
-            |text: &str| self.options.terminal.as_ref().is_some_and(|w| matches(text, w));
-        let ReadOptions { start_codes, end_codes, ignore_codes, .. } = self.options;
+impl<'a> Interpreter<'a> {
+    pub(super) fn new(
+        rows: &'a Rows,
+        survey: &'a Survey,
+        (options, facts): (&'a ReadOptions, &'a Facts),
+        found: &'a mut Findings,
+    ) -> Interpreter<'a> {
+        let mut is_counted = Vec::new();
+        if !rows.selection.is_excluded.is_empty() {
+            is_counted = vec![false; rows.event.levels().len()];
+            let counted = (0..rows.len()).filter(|&at| !rows.is_excluded(at));
+            counted
+                .filter_map(|at| rows.event.level(at))
+                .for_each(|level| is_counted[level] = true);
+        }
+        Interpreter {
+            rows,
+            survey,
+            options,
+            facts,
+            found,
+            name: quote(&survey.event_name),
+            is_counted,
+        }
+    }
+
+    pub(super) fn meanings(mut self) -> Result<Meanings, Refusal> {
+        let (event, layout) = (&self.rows.event, self.survey.layout);
+        let mut meanings = self.given()?;
+        let codes = self.codes();
+        let is_coded = !event.levels().any(is_window_word)
+            && 2 * meanings.open().filter(|&level| codes[level].is_some()).count()
+                > meanings.open().count();
+        match layout {
+            Layout::Log if is_coded => self.coded_log(&codes, &mut meanings)?,
+            Layout::Log => self.worded_log(&mut meanings),
+            Layout::Intervals | Layout::Gaps if self.survey.roles.get(Role::Event).is_some() => {
+                match is_coded {
+                    true => self.coded_stretches(&codes, &mut meanings)?,
+                    false => self.worded_stretches(&mut meanings)?,
+                }
+            }
+            _ => self.list_of_events(&codes, &mut meanings),
+        }
+        let marks = [Meaning::Start, Meaning::End, Meaning::GroupStart, Meaning::GroupEnd];
+        if layout == Layout::Log
+            && !meanings.has(marks)
+            && (!meanings.has_deaths() || self.facts.has_end())
+        {
+            meanings.layout = Layout::Events;
+            self.list_of_events(&codes, &mut meanings);
+        }
+        self.doubt_gaps(&meanings)?;
+        if !is_coded && !event.is_empty() {
+            let words = self.listed(&meanings, |_| true);
+            self.found.notes.decide("event words", words.unwrap_or_else(|| "none".into()));
+            self.note_doubts(&meanings);
+        }
+        if !is_coded || meanings.layout == Layout::Log {
+            self.doubt_last_rows(&meanings, false)?;
+        }
+        Ok(meanings)
+    }
+
+    /// The meanings that the options give, with every other value an event.
+    fn given(&mut self) -> Result<Meanings, Refusal> {
+        let (rows, layout) = (self.rows, self.survey.layout);
+        let ReadOptions { start_codes, end_codes, ignore_codes, terminal, terminal_column, .. } =
+            self.options;
         if layout != Layout::Log && !start_codes.is_empty() {
-            return Err(Problem::BadOptions(format!(
+            return Err(Refusal::usage(format!(
                 "--start-code goes only with the log layout, and this is {layout}"
             )));
         }
+        let words = terminal.as_deref().filter(|_| terminal_column.is_none());
+        let causes = || rows.cause.iter().flat_map(|own| own.levels());
+        let matcher =
+            words.map(|words| terminal_matcher(words, rows.event.levels().chain(causes())));
+        let is_terminal = |text: &str| matcher.as_ref().is_some_and(|is_it| is_it(text));
         let is_in = |codes: &[String], text: &str| codes.iter().any(|code| matches(text, code));
         let given = |text: &str| match () {
             () if is_terminal(text) => Meaning::Death,
@@ -125,48 +202,43 @@ impl Interpreter<'_> {
             () if is_missing(text) => Meaning::Unknown,
             () => Meaning::Events(1),
         };
-        let mut meanings = Meanings {
-            levels: event.levels().map(given).collect(),
+        let deadly_causes = if causes().any(is_terminal) {
+            causes().map(is_terminal).collect()
+        } else {
+            Vec::new()
+        };
+        let levels = rows.event.levels().map(given).collect();
+        let meanings = Meanings {
+            layout,
+            levels,
             empty: Meaning::Unknown,
             names_causes: true,
-            deadly_cause: self
-                .rows
-                .cause
-                .as_ref()
-                .and_then(|own| own.levels().position(is_terminal)),
+            deadly_causes,
+            is_flags: false,
         };
-        let codes: Vec<Option<f64>> = self.codes();
-        let open =
-            || (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
-        let is_coded: bool = !event.levels().any(is_window_word)
-            && 2 * open().filter(|&level| codes[level].is_some()).count() > open().count();
         self.note_given("start code", start_codes);
         self.note_given("end code", end_codes);
         self.note_given("ignored code", ignore_codes);
         if !ignore_codes.is_empty() {
-            let is_ignored = |&at: &usize| meanings.of(self.rows, at) == Meaning::Ignored;
-            self.notes.decide(
-                "ignored rows",
-                (0..self.rows.len()).filter(is_ignored).count().to_string(),
-            );
+            let is_ignored =
+                |&at: &usize| meanings.of(rows, at) == Meaning::Ignored && !rows.is_excluded(at);
+            self.found
+                .notes
+                .decide("ignored rows", (0..rows.len()).filter(is_ignored).count().to_string());
         }
-        match layout {
-            Layout::Log if is_coded => self.coded_log(&codes, &mut meanings)?,
-            Layout::Log => self.worded_log(&mut meanings),
-            Layout::Tables => self.table_of_events(&codes, &mut meanings),
-            _ if is_coded => self.coded_stretches(&codes, &mut meanings)?,
-            _ => self.worded_stretches(&mut meanings)?,
-        }
-        if layout == Layout::Log && !meanings.levels.contains(&Meaning::Start) && self.ages_fall() {
-            self.notes.hint(GAPS_HINT);
-        }
-        if let Some(word) = self.options.terminal.as_ref().filter(|_| !meanings.has_deaths()) {
-            self.notes.ignore(format!("no row has the terminal word {}", quote(word)));
-        }
-        if !is_coded && !event.is_empty() {
-            let words = self.listed(&meanings, |_| true);
-            self.notes.decide("event words", words);
-            self.note_doubts(&meanings);
+        if let Some(words) = words {
+            let values = || rows.event.levels().chain(causes());
+            let is_whole = values().any(|value| value.eq_ignore_ascii_case(words));
+            for word in words
+                .split(',')
+                .filter(|word| !is_whole && !values().any(|value| matches(value, word)))
+            {
+                let message = format!("no row has the terminal word {}", quote(word));
+                if let Some(remedy) = self.survey.as_terminal_column(word) {
+                    return Err(Refusal::ask(message + ", but a column has that name", [remedy]));
+                }
+                self.found.notes.ignore("value_absent", message, []);
+            }
         }
         Ok(meanings)
     }
@@ -174,15 +246,12 @@ impl Interpreter<'_> {
     /// Records the codes that an option gives, and warns of those that no row has.
     fn note_given(&mut self, topic: &str, codes: &[String]) {
         if !codes.is_empty() {
-            self.notes.decide(topic, list(codes));
+            self.found.notes.decide(topic, list(codes));
         }
         for code in codes.iter().filter(|&code| code != "none") {
             if !self.rows.event.levels().any(|text| matches(text, code)) {
-                self.notes.ignore(format!(
-                    "no row has the {topic} {} in {}",
-                    quote(code),
-                    quote(self.name)
-                ));
+                let message = format!("no row has the {topic} {} in {}", quote(code), self.name);
+                self.found.notes.ignore("value_absent", message, []);
             }
         }
     }
@@ -193,8 +262,7 @@ impl Interpreter<'_> {
         let is_pair = |yes: &str, no: &str| {
             [yes, no].iter().all(|letter| levels().any(|text| text.eq_ignore_ascii_case(letter)))
         };
-        let pair: Option<(&str, &str)> =
-            [("t", "f"), ("y", "n")].into_iter().find(|(y, n)| is_pair(y, n));
+        let pair = [("t", "f"), ("y", "n")].into_iter().find(|(y, n)| is_pair(y, n));
         let code = |text: &str| match pair {
             Some((yes, _)) if text.eq_ignore_ascii_case(yes) => Some(1.0),
             Some((_, no)) if text.eq_ignore_ascii_case(no) => Some(0.0),
@@ -203,12 +271,27 @@ impl Interpreter<'_> {
         levels().map(code).collect()
     }
 
-    /// The values that mean events and pass a test, as a message lists them.
-    fn listed(&self, meanings: &Meanings, test: impl Fn(&str) -> bool) -> String {
-        let levels = self.rows.event.levels().zip(&meanings.levels);
-        let events = levels.filter(|(_, meaning)| matches!(meaning, Meaning::Events(_)));
-        let listed: String = list(events.map(|(text, _)| text).filter(|text| test(text)));
-        if listed.is_empty() { "none".into() } else { listed }
+    /// Whether the event column has this role too.
+    fn is_shared(&self, role: Role) -> bool {
+        self.survey.roles.are_one(Role::Event, role)
+    }
+
+    /// The values that count as events and pass a test.
+    fn counted(&self, meanings: &Meanings, test: impl Fn(&str) -> bool) -> Vec<&'a str> {
+        let is_event = |level: usize| {
+            matches!(meanings.levels[level], Meaning::Events(_))
+                && self.is_counted.get(level) != Some(&false)
+        };
+        let levels = self.rows.event.levels().enumerate();
+        levels
+            .filter(|&(level, text)| is_event(level) && test(text))
+            .map(|(_, text)| text)
+            .collect()
+    }
+
+    /// The same as a message lists them, if there are any.
+    fn listed(&self, meanings: &Meanings, test: impl Fn(&str) -> bool) -> Option<String> {
+        Some(list(self.counted(meanings, test))).filter(|own| !own.is_empty())
     }
 
     /// Gives a meaning to each level that no option has settled.
@@ -220,120 +303,77 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Whether some unit's age is less than in the row above.
-    fn ages_fall(&self) -> bool {
+    /// How often a unit's age is less than in the row above, and how often it is more.
+    fn falls_and_rises(&self) -> [usize; 2] {
         let (units, ages) = (&self.rows.unit.codes, &self.rows.when().numbers.values);
-        (1..units.len()).any(|at| units[at] == units[at - 1] && ages[at] < ages[at - 1])
+        let steps = || (1..units.len()).filter(|&at| units[at] == units[at - 1]);
+        [
+            steps().filter(|&at| ages[at] < ages[at - 1]).count(),
+            steps().filter(|&at| ages[at] > ages[at - 1]).count(),
+        ]
     }
 
-    fn coded_stretches(
-        &mut self,
-        codes: &[Option<f64>],
-        meanings: &mut Meanings,
-    ) -> Result<(), Problem> {
-        let name: String = quote(self.name);
-        let is_shared = |role: Role| self.roles.are_one(Role::Event, role);
-        let open =
-            || (0..codes.len()).filter(|&level| meanings.levels[level] == Meaning::Events(1));
-        let has = |code: f64| open().any(|level| codes[level] == Some(code));
-        let has_more: bool = open().any(|level| codes[level].is_some_and(|code| code > 1.0));
-        let is_explained: bool = [Role::Count, Role::Cause, Role::Cost].into_iter().any(is_shared);
-        let is_given: bool = !self.options.end_codes.is_empty();
-        if !is_explained && !is_given {
-            if has(1.0) && has(2.0) && open().all(|level| matches!(codes[level], Some(1.0 | 2.0))) {
-                return Err(Problem::unclear(
-                    format!("{name} holds only 1 and 2, which in R mean no event and an event"),
-                    "give --end-code 1 if so, or name the column with --count or --cause",
-                ));
-            }
-            if keyword(self.name).starts_with("cens") || keyword(self.name) == "c" {
-                return Err(Problem::unclear(
-                    format!("in {name} a 1 may mean an event or none"),
-                    "give the value that means no event with --end-code 0 or --end-code 1",
-                ));
-            }
-            if has_more && keyword(self.name) != "events" {
-                self.notes.assume(format!(
-                    "values of {name} above 1 are read as counts of events; name the column with \
-                     --count to confirm that, or with --cause if they are causes"
-                ));
-            }
-        }
-        let is_count: bool =
-            !is_explained && (!is_given || has_more && meanings.is_zero_end(codes));
-        meanings.names_causes = !is_count && !is_shared(Role::Count) && !is_shared(Role::Cost);
-        self.settle(meanings, |level, _| match codes[level] {
-            Some(0.0) if !is_given => Meaning::End,
-            Some(count) if is_count => whole(count).map_or(Meaning::Unknown, Meaning::Events),
-            Some(_) => Meaning::Events(1),
-            None => Meaning::Unknown,
-        });
-        Ok(())
-    }
-
-    fn worded_stretches(&mut self, meanings: &mut Meanings) -> Result<(), Problem> {
-        self.settle(meanings, |_, text| match () {
-            () if is_among(QUIET, &keyword(text)) || as_code(text) == Some(0.0) => Meaning::End,
-            () if keyword(text).is_empty() => Meaning::End,
-            () if is_window_word(text) => Meaning::Unknown,
-            () => Meaning::Events(1),
-        });
-        if meanings.levels.contains(&Meaning::End) || !self.options.end_codes.is_empty() {
+    /// Doubts ages that may be times between events. In a log they then give faults; in a list of events
+    /// nothing would show it.
+    fn doubt_gaps(&mut self, meanings: &Meanings) -> Result<(), Refusal> {
+        let is_list = matches!(meanings.layout, Layout::Events | Layout::Tables);
+        if self.facts.is_dated
+            || self.options.layout.is_some() && is_list
+            || !is_list && (meanings.layout != Layout::Log || meanings.has([Meaning::Start]))
+        {
             return Ok(());
         }
-        // No word says that nothing happened, so an empty cell does.
-        let is_empty = |at: usize| self.rows.event.get(at).is_none_or(is_missing);
-        let words: usize = meanings.levels.iter().filter(|&&own| own == Meaning::Events(1)).count();
-        if words > 1 && !(0..self.rows.len()).any(is_empty) {
-            return Err(Problem::unclear(
-                format!(
-                    "none of {} in {} is known to mean no event",
-                    self.listed(meanings, |_| true),
-                    quote(self.name)
-                ),
-                "name that word with --end-code WORD, or give --end-code none",
-            ));
+        let ([falls, rises], name) = (self.falls_and_rises(), quote(&self.rows.when().name));
+        let is_named = Sign::Gap.fits(&Name::new(&self.rows.when().name));
+        let is_unordered = 4 * falls.min(rises) >= falls + rises && falls > 0;
+        match meanings.layout {
+            Layout::Log if falls > 0 => self.found.hints.push(gaps_remedy()),
+            Layout::Events if (is_named || is_unordered) && !self.options.holds_claimants => {
+                let cause = format!("{name} may hold ages, or the times between events");
+                return Err(Refusal::ask(
+                    cause,
+                    [gaps_remedy(), Remedy::new("if they are ages").set("layout", "events")],
+                ));
+            }
+            _ => {}
         }
-        for (meaning, text) in meanings.levels.iter_mut().zip(self.rows.event.levels()) {
-            *meaning = if is_missing(text) { Meaning::End } else { *meaning };
+        if is_named {
+            let message =
+                format!("{name} is read as ages, though its name suggests times between events");
+            let remedy = (meanings.layout == Layout::Log).then(gaps_remedy);
+            self.found.doubt(Weight::Possible, "gaps_as_ages", message, remedy);
         }
-        meanings.empty = Meaning::End;
         Ok(())
     }
 
     /// Every row is an event, unless the column is one of flags.
-    fn table_of_events(&mut self, codes: &[Option<f64>], meanings: &mut Meanings) {
-        let is_flags: bool = codes.contains(&Some(0.0))
-            && codes.iter().all(|code| matches!(code, Some(0.0 | 1.0)))
-            && self.options.end_codes.is_empty();
-        if is_flags {
-            self.notes
-                .assume(format!("rows whose {} is 0 or false are not events", quote(self.name)));
+    fn list_of_events(&mut self, codes: &[Option<f64>], meanings: &mut Meanings) {
+        let is_stand_in = self.is_shared(Role::Cost) || self.is_shared(Role::Count);
+        let is_flag = |(code, text): (&Option<f64>, &str)| {
+            matches!(code, Some(0.0 | 1.0)) || is_missing(text)
+        };
+        meanings.is_flags = codes.contains(&Some(0.0))
+            && codes.iter().zip(self.rows.event.levels()).all(is_flag)
+            && self.options.end_codes.is_empty()
+            && !is_stand_in;
+        if meanings.is_flags {
+            let message = format!("rows whose {} is 0 or false are not events", self.name);
+            self.found.notes.assume("flag_column", message, []);
         } else {
             meanings.empty = Meaning::Events(1);
-            meanings
-                .levels
-                .iter_mut()
-                .filter(|own| **own == Meaning::Unknown)
-                .for_each(|own| *own = Meaning::Events(1));
+            let unknown = meanings.levels.iter_mut().filter(|own| **own == Meaning::Unknown);
+            unknown.for_each(|own| *own = Meaning::Events(1));
         }
-        meanings.names_causes = !is_flags;
+        let is_flags = meanings.is_flags;
+        meanings.names_causes = !is_flags && !is_stand_in;
         self.settle(meanings, |level, text| match () {
-            () if is_flags && codes[level] == Some(0.0) => Meaning::End,
+            () if is_flags && codes[level] == Some(0.0) => Meaning::Ignored,
             () if is_window_word(text) => Meaning::Unknown,
             () => Meaning::Events(1),
         });
     }
 }
 
-impl Meanings {
-    /// Whether the given end code is 0, which leaves other values the counts that they are without it.
-    fn is_zero_end(&self, codes: &[Option<f64>]) -> bool {
-        self.levels.iter().zip(codes).any(|pair| pair == (&Meaning::End, &Some(0.0)))
-    }
-}
-
-/// A number as a count of events.
-pub(super) fn whole(value: f64) -> Option<u32> {
-    (f64::from(value as u32) == value).then_some(value as u32)
+fn gaps_remedy() -> Remedy {
+    Remedy::new("if each time runs from the previous event").set("layout", "gaps")
 }

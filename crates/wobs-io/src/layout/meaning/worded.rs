@@ -1,10 +1,14 @@
 //! The words of a log, which may have its own for `Start` and `End`.
 
 use wobs_data::engine::is_after;
+use wobs_table::Remedy;
+use wobs_table::engine::{list, quote};
 
+use super::values::window_word;
 use super::vocabulary::{Sense, is_mishap};
-use super::{Interpreter, Meaning, Meanings, window_word};
-use crate::error::quote;
+use super::{Interpreter, Meaning, Meanings, is_letter_code};
+use crate::findings::Weight;
+use crate::layout::Layout;
 
 /// With fewer units, a word may come once at the same end of each history by chance.
 const LEAST_UNITS: usize = 3;
@@ -17,81 +21,104 @@ struct Marker {
 
 impl Interpreter<'_> {
     pub(super) fn worded_log(&mut self, meanings: &mut Meanings) {
-        self.settle(meanings, |_, text| window_word(text).unwrap_or(Meaning::Events(1)));
-        let has = |meanings: &Meanings, sides: [Meaning; 2]| {
-            sides.iter().any(|side| meanings.levels.contains(side))
-        };
+        let has_letters = is_letter_code(self.rows.event.levels());
+        self.settle(meanings, |_, text| match text {
+            "S" | "s" if has_letters => Meaning::Start,
+            "E" | "e" if has_letters => Meaning::End,
+            _ => window_word(text).unwrap_or(Meaning::Events(1)),
+        });
         if self.options.start_codes.is_empty()
-            && !has(meanings, [Meaning::Start, Meaning::GroupStart])
+            && !meanings.has([Meaning::Start, Meaning::GroupStart])
         {
             self.find_start(meanings);
         }
-        let ends: [Meaning; 2] = [Meaning::End, Meaning::GroupEnd];
-        if self.options.end_codes.is_empty() && !has(meanings, ends) {
+        let ends = [Meaning::End, Meaning::GroupEnd];
+        if self.options.end_codes.is_empty() && !meanings.has(ends) {
             self.find_end(meanings);
         }
-        if !has(meanings, ends) {
-            self.notes.hint(&format!(
-                "no row says End; if any of {} is no event but ends a history, name it with \
-                 --end-code WORD,… or give the windows with --windows FILE",
-                self.listed(meanings, |_| true)
-            ));
+        // Only a word that comes last can end a history.
+        if !meanings.has(ends) && !self.last_only(meanings).is_empty() {
+            let purpose = format!(
+                "if any of {} ends a history",
+                self.listed(meanings, |_| true).unwrap_or_default()
+            );
+            self.found.hints.push(Remedy::new(purpose).ask("end_code", "WORD,…"));
         }
     }
 
-    /// Warns of words that are counted, though they sound like something else.
+    /// Doubts words that are counted, though they sound like something else.
     pub(super) fn note_doubts(&mut self, meanings: &Meanings) {
+        let is_list = matches!(meanings.layout, Layout::Events | Layout::Tables);
         for sense in [Sense::Arrival, Sense::Departure, Sense::Death, Sense::PlannedWork] {
-            let doubtful: String = self.listed(meanings, |text| sense.fits(text));
-            if doubtful == "none" {
+            let words = self.counted(meanings, |text| sense.fits(text));
+            // Where nothing else is recorded, planned work is the subject.
+            let is_all = sense == Sense::PlannedWork
+                && words.len() == self.counted(meanings, |_| true).len();
+            if words.is_empty() || is_all {
                 continue;
             }
-            // Where nothing else is recorded, planned work is the subject.
-            if sense != Sense::PlannedWork
-                || self.listed(meanings, |text| !sense.fits(text)) != "none"
-            {
-                self.notes.assume(format!("{doubtful} counts as an event; {}", sense.remedy()));
-            }
+            let is_likely =
+                sense == Sense::PlannedWork && is_list || meanings.layout == Layout::Events;
+            let mut remedies = sense.remedies(&words.join(","));
+            remedies.retain(|own| {
+                meanings.layout != Layout::Tables || own.settings[0].option != "start_code"
+            });
+            let weight = if is_likely { Weight::Likely } else { Weight::Possible };
+            self.found.doubt(
+                weight,
+                "word_counted",
+                format!("{} counts as an event", list(words)),
+                remedies,
+            );
         }
     }
 
     fn find_end(&mut self, meanings: &mut Meanings) {
-        let words: usize = meanings.levels.iter().filter(|&&own| own == Meaning::Events(1)).count();
         // A lone word is likelier a list of failures with no ends than the reverse.
-        let Some(Marker { level, .. }) = self.marker(meanings, Meaning::End).filter(|_| words > 1)
+        let has_others = meanings.open().count() > 1;
+        let Some(Marker { level, .. }) = self.marker(meanings, Meaning::End).filter(|_| has_others)
         else {
             return;
         };
-        let text: &str = self.rows.event.levels.get(level);
+        let text = self.rows.event.levels.get(level);
         if is_mishap(text) {
             return;
         }
-        let word: String = quote(text);
+        let word = quote(text);
         meanings.levels[level] = Meaning::End;
-        self.notes.assume(format!(
-            "{word} comes last in every unit, so it is read as End and not counted; --end-code WORD names another"
-        ));
-        self.notes.decide("end code", word);
+        let message =
+            format!("{word} comes last in every unit, so it is read as End and not counted");
+        self.found.notes.assume(
+            "end_code_guessed",
+            message,
+            [Remedy::new("for another").ask("end_code", "WORD")],
+        );
+        self.found.notes.decide("end code", word);
     }
 
     fn find_start(&mut self, meanings: &mut Meanings) {
         let Some(marker) = self.marker(meanings, Meaning::Start) else { return };
-        let text: &str = self.rows.event.levels.get(marker.level);
-        let word: String = quote(text);
+        let text = self.rows.event.levels.get(marker.level);
+        let word = quote(text);
         if is_mishap(text) {
             return;
         }
-        let others: String = self.listed(meanings, |other| other != text);
-        if Sense::Arrival.fits(text) || others != "none" && marker.is_always_at_zero {
+        let has_others = !self.counted(meanings, |other| other != text).is_empty();
+        if Sense::Arrival.fits(text) || has_others && marker.is_always_at_zero {
             meanings.levels[marker.level] = Meaning::Start;
-            self.notes.assume(format!(
-                "{word} comes first in every unit, so it is read as Start and not counted; --start-code none counts it"
-            ));
-            self.notes.decide("start code", word);
-        } else if others != "none" {
-            self.notes.assume(format!(
-                "{word} comes first in every unit, and counts as an event; if it starts the watch, give --start-code WORD"
-            ));
+            let message =
+                format!("{word} comes first in every unit, so it is read as Start and not counted");
+            self.found.notes.assume(
+                "start_code_guessed",
+                message,
+                [Remedy::new("to count it").set("start_code", "none")],
+            );
+            self.found.notes.decide("start code", word);
+        } else if has_others {
+            let message = format!("{word} comes first in every unit, and counts as an event");
+            let remedy = Remedy::new("if it starts observation").set("start_code", text);
+            self.found.guesses.push(remedy.clone());
+            self.found.doubt(Weight::Possible, "word_counted", message, [remedy]);
         }
     }
 

@@ -35,7 +35,7 @@ pub(super) fn open(
     let mut cells = contained(format.described(), || {
         let mut workbook = Workbook::open(bytes, format)?;
         let name = choose_sheet(&mut workbook, options)?;
-        notes.decide("sheet", quote(&name));
+        notes.open_sheet(&name);
         workbook.sheet(&name)
     })?;
     let opening = Opening::new(cells.sample(0, OPENING_ROWS), options);

@@ -1,0 +1,303 @@
+//! The layouts that are told by a table's shape: `nevada`, `columns`, `wide` and `counts`.
+
+use wobs_table::Remedy;
+use wobs_table::engine::{DateText, is_missing, is_number, parse_month};
+
+use super::{Finder, Kind, least_by, prefer};
+use crate::error::Refusal;
+use crate::layout::{Layout, as_code};
+use crate::names::{Name, Role, Sign};
+
+impl Finder<'_> {
+    /// Fills the roles of such a layout, if it was asked for or the table has its shape.
+    pub(super) fn by_shape(&mut self) -> Result<Option<Layout>, Refusal> {
+        let is_free = self.get(Role::Event).is_none_or(|at| self.view.shows(at, Sign::Tally));
+        let layout = match self.options.layout {
+            Some(layout) => layout,
+            None if !is_free => return Ok(None),
+            None if self.is_nevada() => Layout::Nevada,
+            None if self.is_wide() => Layout::Wide,
+            None if self.is_counts() => Layout::Counts,
+            None => return Ok(None),
+        };
+        match layout {
+            Layout::Nevada => self.nevada()?,
+            Layout::Columns => self.columns()?,
+            Layout::Wide => self.wide()?,
+            Layout::Counts => self.counts()?,
+            _ => return Ok(None),
+        }
+        Ok(Some(layout))
+    }
+
+    /// Adds to a question the layout that is never guessed, if the table has its shape.
+    pub(super) fn with_other_shapes(&self, refusal: Refusal) -> Refusal {
+        let view = self.view;
+        let columns: Vec<usize> = (0..view.width()).filter(|&at| self.holds_a_unit(at)).collect();
+        let is_ragged = columns.iter().any(|&at| view.cells(at).count() < view.height());
+        let stem = |at: usize| view.name(at).numbered().map(|(stem, _)| stem);
+        let is_alike = columns.iter().all(|&at| stem(at).is_some() && stem(at) == stem(columns[0]));
+        if self.options.layout.is_some()
+            || columns.len() < 2.max(view.width() - 1)
+            || !(is_ragged || is_alike)
+        {
+            return refusal;
+        }
+        let remedy = Remedy::new("if each column is one unit's events").set("layout", "columns");
+        Refusal::ask("no row names its unit, and several columns hold times", [remedy])
+    }
+
+    /// Whether a column could be one unit's events: times from the top, and then nothing.
+    fn holds_a_unit(&self, column: usize) -> bool {
+        let view = self.view;
+        let is_index = column == 0
+            && (view.numbers_rows(0) && view.value(0, 0).is_some_and(|first| first <= 1.0)
+                || view.shows(0, Sign::RecordNumber));
+        view.is_quantities(column) && !is_index
+    }
+
+    fn columns(&mut self) -> Result<(), Refusal> {
+        let is_idle =
+            |at: usize| self.view.kind(at) == Kind::Empty && !self.view.grid.names[at].is_empty();
+        self.roles.series = self.free_where(|at| self.holds_a_unit(at) || is_idle(at));
+        if self.roles.series.is_empty() {
+            return Err(self.lacks("holds a unit's times", []));
+        }
+        Ok(())
+    }
+
+    /// The columns that are headed by a period: a month, a date or a number.
+    fn period_columns(&self) -> Vec<usize> {
+        let view = self.view;
+        self.free_where(|at| {
+            let name = view.grid.names[at].as_str();
+            let is_period = parse_month(name).is_some()
+                || DateText::parse(name).is_some()
+                || is_number(name)
+                || view.name(at).numbered().is_some_and(|(stem, _)| {
+                    Name::new(&stem).is("x m mis month period week monat mois mes")
+                });
+            at >= 2 && is_period && view.kind(at) != Kind::Dates
+        })
+    }
+
+    fn is_nevada(&self) -> bool {
+        let (view, periods) = (self.view, self.period_columns());
+        let Some(&first) = periods.first() else { return false };
+        let is_ragged = periods.iter().any(|&at| view.cells(at).count() < view.height());
+        let is_dated = parse_month(&view.grid.names[first]).is_some()
+            || DateText::parse(&view.grid.names[first]).is_some();
+        let has_quantity = (0..first).any(|at| view.shows(at, Sign::Shipped) && view.is_counts(at));
+        periods.len() >= 2
+            && (is_dated && (has_quantity || is_ragged) || has_quantity && is_ragged)
+            && (0..first).any(|at| view.is_counts(at))
+    }
+
+    /// The shipping period has the role of the origin, and the quantity that of the copies.
+    fn nevada(&mut self) -> Result<(), Refusal> {
+        let view = self.view;
+        self.roles.series = self.period_columns();
+        let Some(&first) = self.roles.series.first() else {
+            return Err(self.lacks("is headed by a period of returns, such as 2024-02,", []));
+        };
+        let mut quantities = self.free_where(|at| at < first && view.is_counts(at));
+        prefer(&mut quantities, |at| view.shows(at, Sign::Shipped));
+        prefer(&mut quantities, |at| self.rank(Role::Time, at).is_none());
+        prefer(&mut quantities, |at| !view.numbers_rows(at));
+        self.take_one(Role::Copies, &quantities)?;
+        self.require(Role::Copies, "holds the quantities shipped")?;
+        let mut periods = self.free_where(|at| at < first && view.is_quantities(at));
+        prefer(&mut periods, |at| view.kind(at) == Kind::Dates);
+        prefer(&mut periods, |at| view.shows(at, Sign::InService));
+        self.take_one(Role::Origin, &periods)?;
+        Ok(())
+    }
+
+    /// The longest run of free columns of times whose names differ only in a number that counts up.
+    fn numbered_columns(&self) -> Vec<usize> {
+        let view = self.view;
+        let mut runs: Vec<(String, u32, Vec<usize>)> = Vec::new();
+        for at in self.free_where(|at| view.kind(at) != Kind::Words) {
+            let Some((stem, number)) = view.name(at).numbered() else { continue };
+            match runs.iter_mut().find(|(own, last, _)| *own == stem && last + 1 == number) {
+                Some((_, last, columns)) => {
+                    *last = number;
+                    columns.push(at);
+                }
+                None if number == 1 => runs.push((stem, number, vec![at])),
+                None => {}
+            }
+        }
+        let rises = |pair: &[usize]| {
+            (0..view.height()).all(|row| match [0, 1].map(|side| view.value(pair[side], row)) {
+                [Some(one), Some(next)] => one <= next,
+                _ => true,
+            })
+        };
+        let is_asked = self.options.layout == Some(Layout::Wide);
+        let runs = runs.into_iter().map(|(.., columns)| columns);
+        let rising =
+            runs.filter(|run| is_asked || run.windows(2).all(rises) && !view.is_flags(run[0]));
+        rising.rev().max_by_key(Vec::len).unwrap_or_default()
+    }
+
+    /// Units differ in their number of events, so some of the numbered cells are empty.
+    fn is_wide(&self) -> bool {
+        let (view, run) = (self.view, self.numbered_columns());
+        let is_unit = |at: usize| self.rank(Role::Unit, at) == Some(0);
+        let has_flag =
+            !self.named_where(Role::Event, |at, rank| rank < 3 && view.is_flags(at)).is_empty();
+        run.len() >= 2
+            && self.is_open(Role::Time)
+            && !(run.len() == 2 && has_flag)
+            && run.last().is_some_and(|&last| view.column(last).iter().any(|cell| is_missing(cell)))
+            && !self.free_where(is_unit).into_iter().any(|at| view.has_repeats(at))
+    }
+
+    fn wide(&mut self) -> Result<(), Refusal> {
+        let view = self.view;
+        self.roles.series = self.numbered_columns();
+        let Some(&first) = self.roles.series.first() else {
+            return Err(self.lacks("holds a first event, such as `etime1`,", []));
+        };
+        self.unit_by_name();
+        self.by_name(&[Role::Copies])?;
+        if let Some(time) = self.get(Role::Time) {
+            self.roles.set(Role::Stop, self.get(Role::Stop).or(Some(time)));
+            self.roles.set(Role::Time, None);
+        }
+        let kind = Some(view.kind(first)).filter(|&kind| kind != Kind::Empty);
+        self.window_ends(kind, false)?;
+        if self.get(Role::Stop).is_none() {
+            // Follow-up is the column that no event passes.
+            let covers = |at: usize| {
+                let is_within = |row: usize, own: usize| {
+                    view.value(own, row)
+                        .zip(view.value(at, row))
+                        .is_none_or(|(age, end)| age <= end)
+                };
+                (0..view.height())
+                    .all(|row| self.roles.series.iter().all(|&own| is_within(row, own)))
+            };
+            let is_like = |at: usize| kind.is_none_or(|kind| view.kind(at) == kind) && covers(at);
+            let ends = least_by(self.free_where(is_like), |at| self.rank(Role::Time, at));
+            if let [stop] = *ends {
+                self.guess(Role::Stop, stop);
+            } else if self.options.as_of.is_none() && kind != Some(Kind::Dates) {
+                self.require(Role::Stop, "says how long each unit was followed")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The column that holds each row's number of events.
+    fn tally(&self) -> Vec<usize> {
+        let view = self.view;
+        let given = self.get(Role::Count).or(self.get(Role::Event));
+        let is_tally = |at: usize| {
+            view.shows(at, Sign::Tally) && !view.shows(at, Sign::RecordNumber) && view.is_counts(at)
+        };
+        given.map_or_else(|| self.free_where(is_tally), |column| vec![column])
+    }
+
+    fn at_risk(&self) -> Vec<usize> {
+        let view = self.view;
+        let is_it = |at: usize| view.shows(at, Sign::AtRisk) && view.kind(at) == Kind::Numbers;
+        self.get(Role::Copies).map_or_else(|| self.free_where(is_it), |column| vec![column])
+    }
+
+    /// Whether the rows are periods with their totals, and name no unit.
+    fn is_counts(&self) -> bool {
+        let view = self.view;
+        let (at_risk, tally) = (self.at_risk(), self.tally());
+        let tally: Vec<usize> = tally.into_iter().filter(|at| !at_risk.contains(at)).collect();
+        let is_unit = |at: usize| self.rank(Role::Unit, at).is_some() && !at_risk.contains(&at);
+        let Some(&count) = tally.first() else { return false };
+        if self.get(Role::Unit).is_some()
+            || self.is_open(Role::Unit) && !self.free_where(is_unit).is_empty()
+        {
+            return false;
+        }
+        let says_more = |at: usize, rank: u8| at != count && rank < 3;
+        if !self.named_where(Role::Event, says_more).is_empty() {
+            return false;
+        }
+        if !at_risk.is_empty() {
+            return true;
+        }
+        let zeros = view.cells(count).filter(|&cell| as_code(cell) == Some(0.0)).count();
+        let is_plain = self.rank(Role::Count, count) == Some(0) || view.name(count).is("events");
+        if !self.starts_and_stops()[0].is_empty() {
+            // With a plain name these are start/stop rows of one unit.
+            return !is_plain;
+        }
+        let ends_in_zero = view.column(count).last().is_some_and(|cell| as_code(cell) == Some(0.0));
+        let is_period = |at: usize| at != count && view.is_quantities(at) && !view.has_repeats(at);
+        let periods = self.free_where(is_period);
+        let has_periods = self.get(Role::Time).is_some_and(is_period)
+            || periods
+                .iter()
+                .any(|&at| self.rank(Role::Time, at).or(self.rank(Role::Stop, at)).is_some());
+        let is_dated = periods.iter().any(|&at| view.kind(at) == Kind::Dates);
+        let has_end_code = is_plain && zeros == 1 && ends_in_zero && !is_dated;
+        has_periods && !has_end_code && (zeros > 0 || self.options.as_of.is_none())
+    }
+
+    fn counts(&mut self) -> Result<(), Refusal> {
+        let view = self.view;
+        self.take_one(Role::Copies, &self.at_risk())?;
+        let mut tally = self.tally();
+        if tally.is_empty() {
+            tally = self.named_where(Role::Event, |at, _| view.is_counts(at));
+        }
+        self.roles.set(Role::Event, None);
+        self.roles.settled[Role::Count as usize] = false;
+        self.take_one(Role::Count, &tally)?;
+        self.unit_by_name();
+        self.by_name(&[Role::Cost])?;
+        let [starts, stops] = self.starts_and_stops();
+        self.take_one(Role::Start, &starts)?;
+        self.take_one(Role::Stop, &stops)?;
+        if self.get(Role::Stop).is_none()
+            && (self.get(Role::Start).is_none() || self.get(Role::Time).is_some())
+        {
+            self.time(self.implied_kind(), false)?;
+            self.time_by_contents(None)?;
+            self.roles.set(Role::Stop, self.get(Role::Time));
+        }
+        self.roles.set(Role::Time, None);
+        if let (None, &[column]) =
+            (self.get(Role::Count), &*self.free_where(|at| view.is_counts(at)))
+        {
+            self.guess(Role::Count, column);
+        }
+        self.require(Role::Count, "holds each period's count").map(drop)
+    }
+
+    /// Turns a log into counts by unit and period if its event column is one of counts, none of which
+    /// is an end code.
+    pub(super) fn counts_by_unit(&mut self) -> bool {
+        let view = self.view;
+        let (Some(count), Some(time)) = (self.get(Role::Event), self.get(Role::Time)) else {
+            return false;
+        };
+        if !view.shows(count, Sign::Tally)
+            || !view.is_counts(count)
+            || self.options.layout.is_some()
+            || !self.options.end_codes.is_empty()
+        {
+            return false;
+        }
+        let before_last = view.is_before_last(time, &self.units());
+        let is_zero = |row: usize| as_code(&view.column(count)[row]) == Some(0.0);
+        if !(0..view.height()).any(|row| before_last[row] && is_zero(row)) {
+            return false;
+        }
+        for (role, column) in [(Role::Count, Some(count)), (Role::Stop, Some(time))] {
+            self.roles.set(role, column);
+        }
+        self.roles.set(Role::Event, None);
+        self.roles.set(Role::Time, None);
+        true
+    }
+}
