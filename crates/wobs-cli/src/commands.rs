@@ -83,7 +83,9 @@ pub fn all() -> [Entry; 14] {
 /// A command that reads a file with these options.
 fn reading<O: OptionSet>(name: &'static str) -> Command {
     let file = Arg::new("file")
-        .help("Data: CSV, TSV, aligned text, gzip, xlsx, Parquet or Arrow; - for standard input")
+        .help(
+            "Data: text, a workbook, Parquet, Arrow or a SAS transport file; - for standard input",
+        )
         .value_name("FILE")
         .value_parser(value_parser!(PathBuf))
         .required(true);

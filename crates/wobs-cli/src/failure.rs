@@ -7,8 +7,9 @@ use std::process::ExitCode;
 use std::sync::Mutex;
 
 use wobs::ErrorKind;
+use wobs::io::Reading;
 use wobs::io::engine::WriteError;
-use wobs::stats::data::engine::words::escape_controls;
+use wobs::stats::data::engine::words::{counted, escape_controls};
 
 use crate::{flags, interrupt, retry};
 
@@ -59,11 +60,24 @@ fn explained(error: &wobs::Error) -> String {
     let mut text = flag + error.message();
     let (cli, typed) = (crate::cli(), retry::typed());
     for (hint, remedy) in error.hints().zip(error.remedies()) {
+        let command = retry::applied(&cli, &typed, remedy);
+        // A long list of options is read once, in the command.
+        let hint = match (&command, remedy.events, remedy.purpose.as_str()) {
+            (Some(_), Some(events), "") => format!("this finds {}", counted(events, "event")),
+            (Some(_), Some(events), purpose) if remedy.settings.len() > 2 => {
+                format!("{purpose} ({})", counted(events, "event"))
+            }
+            _ => hint,
+        };
         // A line break in a column's name must not start a line that looks like ours.
         text += &format!("\nhint: {}", escape_controls(&hint));
-        if let Some(command) = retry::applied(&cli, &typed, remedy) {
+        if let Some(command) = command {
             text += &format!(":\n    {}", escape_controls(&command));
         }
+    }
+    let notes = error.notices().iter().map(|notice| format!("note: {notice}"));
+    for line in notes.chain(error.reading().into_iter().flat_map(Reading::lines)) {
+        text += &format!("\n{}", escape_controls(&line));
     }
     text
 }

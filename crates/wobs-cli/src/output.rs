@@ -1,6 +1,6 @@
 //! Where a result goes, and in what format.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -96,7 +96,10 @@ impl<'a> Output<'a> {
         outcome.notices().iter().for_each(warn);
         let Some(format) = self.format(None) else { return self.text(&text(&outcome)) };
         let document = outcome.into_document();
-        self.write(|out| document.write(format, out, context))
+        match self.path.is_none() && io::stdout().is_terminal() {
+            true => self.write(|out| document.write_for_terminal(format, out, context)),
+            false => self.write(|out| document.write(format, out, context)),
+        }
     }
 
     pub fn text(&self, text: &str) -> Result<(), Failure> {

@@ -19,10 +19,25 @@ pub fn command_line(words: &[String]) -> String {
 /// The whole command to try, unless the remedy has no options or one that the command lacks.
 pub fn applied(cli: &Command, typed: &[String], remedy: &Remedy) -> Option<String> {
     // Only `--threads N` can come before the subcommand.
-    let command = typed.iter().find_map(|word| cli.find_subcommand(word))?;
+    let (place, asked) =
+        typed.iter().enumerate().find_map(|(at, word)| Some((at, cli.find_subcommand(word)?)))?;
+    let command =
+        remedy.command.as_ref().map_or(Some(asked), |other| cli.find_subcommand(other))?;
     let (words, operands) =
         typed.split_at(typed.iter().position(|word| word == "--").unwrap_or(typed.len()));
     let mut words = words.to_vec();
+    if remedy.command.is_some() {
+        words[place] = command.get_name().into();
+        // Another command writes another kind of result, and lacks some of this one's options.
+        let is_lacking = |arg: &&Arg| {
+            let is_same = |own: &Arg| own.get_long() == arg.get_long() && !own.is_hide_set();
+            arg.get_id() == "output" || !command.get_arguments().any(is_same)
+        };
+        for arg in asked.get_arguments().filter(is_lacking) {
+            arg.get_long().inspect(|long| remove(&mut words, &format!("--{long}"), arg));
+            arg.get_short().inspect(|short| remove(&mut words, &format!("-{short}"), arg));
+        }
+    }
     for setting in &remedy.settings {
         let long = flags::long(&setting.option);
         let arg = command.get_arguments().find(|arg| arg.get_long() == Some(&long))?;
@@ -43,7 +58,7 @@ pub fn applied(cli: &Command, typed: &[String], remedy: &Remedy) -> Option<Strin
         }
     }
     words.extend_from_slice(operands);
-    (!remedy.settings.is_empty()).then(|| command_line(&words))
+    (!remedy.settings.is_empty() || remedy.command.is_some()).then(|| command_line(&words))
 }
 
 /// Takes out every use of the flag, with its value.
@@ -87,6 +102,11 @@ mod tests {
                 "--threads|2|mcf|--|--by",
                 remedy().ask("by", "COL"),
                 "--threads 2 mcf --by COL -- --by",
+            ),
+            (
+                "report|f|-o|r.html|--by|g|--sheet|1",
+                remedy().running("truncated").ask("sales", "FILE"),
+                "truncated f --sheet 1 --sales FILE",
             ),
             ("truncated|--sensitivity|f", remedy().remove("sensitivity"), "truncated f"),
             ("truncated|f", remedy().set("sensitivity", 5), "truncated f --sensitivity=5"),

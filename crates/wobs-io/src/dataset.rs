@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::Serialize;
-use wobs_data::{Sample, Unit, Window};
+use wobs_data::Sample;
 
 use wobs_table::{Decision, Labels, ReadNotice, Table};
 
@@ -32,8 +32,6 @@ pub struct Dataset {
     /// Whether the file says which events are of one unit. If it gives only totals, the sample's units
     /// are made up to match them, and only methods that assume a Poisson process apply.
     pub has_histories: bool,
-    /// Whether histories were ended at their last event, so that they are failure-truncated.
-    pub ends_at_last_event: bool,
     /// If events are counts by period, the ages at which the periods end, the same for all units.
     pub periods: Option<Vec<f64>>,
     /// What the user calls a unit: the name of its column.
@@ -52,21 +50,6 @@ pub struct Dataset {
 
     /// With `covariates`, the data as start/stop rows.
     pub stretches: Option<Stretches>,
-}
-
-impl Dataset {
-    /// The total time at risk, with every copy of a unit counted.
-    pub fn exposure(&self) -> f64 {
-        exposure(&self.sample)
-    }
-}
-
-pub(crate) fn exposure(sample: &Sample) -> f64 {
-    let own = |unit: Unit<'_>| {
-        unit.copies() as f64 * unit.windows().iter().map(Window::length).sum::<f64>()
-    };
-    // An empty sum is −0.
-    sample.units().map(own).sum::<f64>().abs()
 }
 
 /// Every observed stretch, by unit and age: the windows cut at each row of the file.

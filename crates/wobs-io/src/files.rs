@@ -95,14 +95,6 @@ impl Files {
         Files { main: File::new(main), windows: windows.map(File::new) }
     }
 
-    /// The same, for a main file that was opened with these options.
-    pub(crate) fn with_open(main: Opened, options: &ReadOptions, source: Option<Source>) -> Files {
-        let name = main.name.clone();
-        let opened = vec![((options.sheet.clone(), options.decimal), Rc::new(main))].into();
-        let windows = options.windows.clone().map(File::new);
-        Files { main: File { name, source: source.into(), opened }, windows }
-    }
-
     pub(crate) fn name(&self) -> &str {
         &self.main.name
     }

@@ -291,7 +291,7 @@ fn differ(one: &Dataset, other: &Dataset, tolerance: f64) -> bool {
             data.sample.unit_count() as f64,
             data.sample.event_count() as f64,
             deaths as f64,
-            data.exposure(),
+            data.sample.exposure(),
             events.map(|event| event.age).sum(),
         ]
     };

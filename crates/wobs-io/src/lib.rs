@@ -61,6 +61,7 @@ mod output;
 mod plain;
 mod reading;
 mod roles;
+mod sales;
 mod select;
 
 pub use dataset::{Dataset, ReadWarning, Stretches};
@@ -74,7 +75,7 @@ pub use wobs_data as data;
 pub use wobs_table::arrow_60;
 pub use wobs_table::{
     Action, Cell, Column, DateOrder, Decimal, Decision, Labels, Limit, ReadNotice, Remedy, Setting,
-    Source, Table, TimeUnit, UnknownName,
+    Source, Table, TimeUnit, UnknownName, silence_caught_panics,
 };
 
 /// What the `wobs` command is built from. Not part of the public interface: it changes freely.
@@ -82,6 +83,7 @@ pub use wobs_table::{
 pub mod engine {
     pub use crate::output::{Document, Format, WriteError, write_file};
     pub use crate::plain::PlainFile;
+    pub use crate::sales::Sales;
     pub use wobs_table::engine::shell_word;
 }
 

@@ -108,6 +108,8 @@ pub struct ReadOptions {
     pub covariates: Option<Vec<String>>,
     /// Whether the file is known to hold only the units that had an event.
     pub(crate) holds_claimants: bool,
+    /// Whether a table of sales goes with it.
+    pub(crate) has_sales: bool,
 }
 
 impl ReadOptions {

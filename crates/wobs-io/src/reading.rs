@@ -33,7 +33,8 @@ pub struct Reading {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct UsedColumn {
-    /// What it was used for: the name of the option that sets it, or `covariate`.
+    /// What it was used for: the name of the option that sets it, or another such as
+    /// `covariate`.
     pub role: &'static str,
     /// Its name, or `column 3` if it has none.
     pub name: String,
@@ -47,8 +48,8 @@ pub struct UsedColumn {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LeftOut {
-    /// The reason, as a key that keeps its meaning: `totals`, `duplicates`, `where`, `ignored`,
-    /// `not_flagged`, `before_since`, `after_as_of`, `past_age_limit`, `outside_windows`,
+    /// The reason, as a key that keeps its meaning: `totals`, `notes`, `duplicates`, `where`, `ignored`,
+    /// `not_flagged`, `no_sale_date`, `sold_later`, `before_since`, `after_as_of`, `past_age_limit`, `outside_windows`,
     /// `units_where`, `no_start` or `never_observed`.
     pub reason: &'static str,
     /// How many: units for the last three reasons, events for the four before them, and else rows.
@@ -61,6 +62,9 @@ impl fmt::Display for LeftOut {
             "totals" => ("row", "of totals"),
             "duplicates" => ("repeated row", ""),
             "where" => ("row", "outside the conditions"),
+            "no_sale_date" => ("row", "with no date of sale"),
+            "sold_later" => ("row", "of later sales"),
+            "notes" => ("row", "of notes"),
             "ignored" => ("row", "with an ignored code"),
             "not_flagged" => ("row", "not flagged as an event"),
             "before_since" => ("event", "before the records begin"),
@@ -108,8 +112,15 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(layout) = self.layout else { return Ok(()) };
-        write!(out, "Read as {layout}: {}.", self.columns_in_words())?;
+        out.write_str(&self.lines().join("\n"))
+    }
+}
+
+impl Reading {
+    /// The columns, and then the rest, for a person.
+    pub fn lines(&self) -> Vec<String> {
+        let Some(layout) = self.layout else { return Vec::new() };
+        let columns = format!("Read as {layout}: {}.", self.columns_in_words());
         let mut sentences: Vec<String> = Vec::new();
         sentences.extend(self.counted.as_ref().map(|what| match self.events {
             Some(events) => format!("Events ({events}): {what}."),
@@ -121,6 +132,6 @@ impl fmt::Display for Reading {
             let parts: Vec<String> = self.left_out.iter().map(LeftOut::to_string).collect();
             sentences.push(format!("Left out: {}.", parts.join("; ")));
         }
-        if sentences.is_empty() { Ok(()) } else { write!(out, "\n{}", sentences.join(" ")) }
+        [columns, sentences.join(" ")].into_iter().filter(|line| !line.is_empty()).collect()
     }
 }

@@ -18,13 +18,14 @@ pub fn text(outcome: &Outcome) -> String {
         screen.line(format!("{topic:width$}  {choice}"));
     }
     screen.gap().line(format!(
-        "No faults: {}, {} and {}, from {} to {} ({}).",
+        "No faults: {}, {} and {}, from {} to {} ({}). The exposure is {}.",
         counted(whole.units, "unit"),
         counted(whole.windows, "window"),
         counted(whole.events, "event"),
         number(outcome.sample.origin()),
         number(whole.max_time),
-        input.time_name
+        input.time_name,
+        number(whole.exposure)
     ));
     screen.table(&risk_table(whole.time_by_risk_size, &input.time_name));
     if !outcome.groups.is_empty() {

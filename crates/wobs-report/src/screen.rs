@@ -19,8 +19,11 @@ pub(crate) struct Screen(String);
 
 impl Screen {
     /// Starts the text of a result that comes from this input.
-    pub(crate) fn about(_input: &Input) -> Screen {
-        Screen(String::new())
+    pub(crate) fn about(input: &Input) -> Screen {
+        let mut screen = Screen(String::new());
+        input.reading.lines().iter().for_each(|line| _ = screen.line(line));
+        screen.gap();
+        screen
     }
 
     pub(crate) fn line(&mut self, line: impl AsRef<str>) -> &mut Screen {

@@ -121,6 +121,7 @@ impl fmt::Display for Setting {
         let flag = self.flag();
         match &self.action {
             Action::Set(value) => write!(out, "{flag} {}", shell_word(value)),
+            Action::Ask(kind) if kind.contains(' ') => write!(out, "{flag} {}", shell_word(kind)),
             Action::Ask(kind) => write!(out, "{flag} {kind}"),
             Action::Enable => out.write_str(&flag),
             Action::Remove => write!(out, "no {flag}"),

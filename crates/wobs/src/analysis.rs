@@ -57,7 +57,7 @@ macro_rules! entry_points {
             $crate::analysis::adopt(&mut options.data, &data.input.options)?;
             $crate::analysis::finished(&options, context, || {
                 data.check_meets(&options.needs())?;
-                compute(data, &options, context)
+                compute(data, &options, context).map_err(|error| error.after(&data.input.reading))
             })
         }
 

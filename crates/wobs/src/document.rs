@@ -57,11 +57,34 @@ impl Document {
         out: &mut (dyn Write + Send),
         context: &Context,
     ) -> io::Result<()> {
+        self.write_by(engine::Document::write, format, out, context)
+    }
+
+    /// The same for a terminal, on which control characters in text are spelled out.
+    ///
+    /// # Errors
+    /// As [`write`](Document::write).
+    pub fn write_for_terminal(
+        &self,
+        format: Format,
+        out: &mut (dyn Write + Send),
+        context: &Context,
+    ) -> io::Result<()> {
+        self.write_by(engine::Document::write_for_terminal, format, out, context)
+    }
+
+    fn write_by(
+        &self,
+        write: fn(&engine::Document, Format, &mut (dyn Write + Send)) -> io::Result<()>,
+        format: Format,
+        out: &mut (dyn Write + Send),
+        context: &Context,
+    ) -> io::Result<()> {
         if let (Format::Csv | Format::Tsv, Some(title)) = (format, &self.title) {
             writeln!(out, "{title}")?;
         }
         let written =
-            context.install(|| Ok(self.contents.write(format, &mut Stoppable { out, context })));
+            context.install(|| Ok(write(&self.contents, format, &mut Stoppable { out, context })));
         written.map_err(io::Error::other)?
     }
 

@@ -4,8 +4,9 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use wobs_data::Cancelled;
-use wobs_io::{Problem, ReadError, Remedy};
+use wobs_io::{Problem, ReadError, Reading, Remedy};
 
+use crate::notice::Notice;
 use crate::options::Struct;
 use crate::remedies;
 
@@ -37,6 +38,8 @@ struct Details {
     option: Option<&'static str>,
     message: String,
     remedies: Vec<Remedy>,
+    notices: Vec<Notice>,
+    reading: Option<Reading>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
@@ -66,6 +69,16 @@ impl Error {
         &self.0.remedies
     }
 
+    /// What the reader assumed or doubts, which may be the cause or may matter next.
+    pub fn notices(&self) -> &[Notice] {
+        &self.0.notices
+    }
+
+    /// How the data were read, if the fault is in them and the reader got that far.
+    pub fn reading(&self) -> Option<&Reading> {
+        self.0.reading.as_ref()
+    }
+
     /// Each remedy in words, with its options spelled as on the command line.
     pub fn hints(&self) -> impl Iterator<Item = String> {
         self.remedies().iter().map(remedies::in_words)
@@ -79,6 +92,8 @@ impl Error {
             option: None,
             message,
             remedies: vec![],
+            notices: vec![],
+            reading: None,
             source: None,
         }))
     }
@@ -136,9 +151,17 @@ impl Error {
         self
     }
 
+    /// Says how the data were read, if the fault is in them.
+    pub(crate) fn after(mut self, reading: &Reading) -> Error {
+        self.0.reading =
+            self.0.reading.or_else(|| (self.0.kind == ErrorKind::Data).then(|| reading.clone()));
+        self
+    }
+
     /// Keeps the remedies that a user of these options can follow.
     pub(crate) fn offered_by(mut self, options: &impl Struct) -> Error {
         remedies::keep_usable(&mut self.0.remedies, options);
+        self.0.notices.iter_mut().for_each(|own| remedies::keep_usable(&mut own.remedies, options));
         self
     }
 }
@@ -149,7 +172,9 @@ impl Display for Error {
             write!(out, "{option}: ")?;
         }
         out.write_str(self.message())?;
-        self.hints().try_for_each(|hint| write!(out, "\nhint: {hint}"))
+        self.hints().try_for_each(|hint| write!(out, "\nhint: {hint}"))?;
+        self.notices().iter().try_for_each(|notice| write!(out, "\nnote: {notice}"))?;
+        self.reading().map_or(Ok(()), |reading| write!(out, "\n{reading}"))
     }
 }
 
@@ -167,15 +192,20 @@ impl From<Cancelled> for Error {
 
 impl From<ReadError> for Error {
     fn from(error: ReadError) -> Error {
-        match &error.problem {
-            Problem::BadOptions(message) => Error::usage("conflicting_options", message),
-            Problem::Io(_) => Error::caused(ErrorKind::Data, "cannot_open", error),
-            Problem::TooLarge(_) => Error::caused(ErrorKind::Data, "too_large", error),
-            Problem::NoSuchColumn { .. } => Error::caused(ErrorKind::Data, "no_such_column", error),
-            Problem::Unclear { .. } => Error::caused(ErrorKind::Data, "unclear_data", error),
-            Problem::Data { .. } => Error::caused(ErrorKind::Data, "invalid_data", error),
-            _ => Error::caused(ErrorKind::Data, "unreadable", error),
-        }
+        let code = match &error.problem {
+            Problem::BadOptions(message) => return Error::usage("conflicting_options", message),
+            Problem::Io(_) => "cannot_open",
+            Problem::TooLarge(_) => "too_large",
+            Problem::NoSuchColumn { .. } => "no_such_column",
+            Problem::Unclear { .. } => "unclear_data",
+            Problem::Data { .. } => "invalid_data",
+            _ => "unreadable",
+        };
+        let mut own = Error::data(code, error.cause()).with_remedies(error.remedies().to_vec());
+        own.0.notices = error.notices().iter().map(Notice::of_reader).collect();
+        own.0.reading = error.reading().cloned();
+        own.0.source = Some(Arc::new(error));
+        own
     }
 }
 

@@ -87,7 +87,7 @@ pub use wobs_table::silence_caught_panics;
 pub use self::context::{Context, Progress};
 pub use self::document::{Document, Tabulate};
 pub use self::error::{Error, ErrorKind};
-pub use self::input::{DataOptions, Dataset, Input, read};
+pub use self::input::{DataOptions, Dataset, Input, Returns, read};
 pub use self::notice::Notice;
 pub use self::options::OptionSet;
 

@@ -105,7 +105,11 @@ impl ProcessOptions {
     }
 
     fn periods(&self, data: &Dataset) -> Result<Option<Periods>, Error> {
-        let Some(text) = &self.periods else { return Ok(None) };
+        // The periods of a file of totals are those of its rows.
+        let Some(text) = self.periods.as_ref().filter(|text| data.has_histories || *text != ROWS)
+        else {
+            return Ok(data.periods.clone().map(Periods::ending_at).transpose()?);
+        };
         if let Some(periods) = schedule(text).map_err(|why| Error::invalid("periods", why))? {
             return Ok(Some(periods));
         }
@@ -131,6 +135,7 @@ pub struct Process {
     /// The periods, if events are counts by period.
     pub periods: Option<Periods>,
     periods_as_given: Option<String>,
+    pub(crate) has_histories: bool,
 }
 
 impl Process {
@@ -139,7 +144,14 @@ impl Process {
         options: &ProcessOptions,
         data: &Dataset,
     ) -> Result<Process, Error> {
+        if options.frailty {
+            data.input.require_histories(
+                "a frailty",
+                Remedy::new("").remove("frailty").remove("per_unit"),
+            )?;
+        }
         Ok(Process {
+            has_histories: data.has_histories,
             model: model.model()?,
             frailty: options.frailty,
             periods: options.periods(data)?,
@@ -149,6 +161,12 @@ impl Process {
 
     pub(crate) fn estimator(&self) -> Nhpp {
         Nhpp::new().model(self.model.clone()).frailty(self.frailty).periods(self.periods.clone())
+    }
+
+    /// Whether tests, which look within and between units, can be made on a sample. The totals of one
+    /// system are its history.
+    pub(crate) fn allows_tests(&self, sample: &Sample) -> bool {
+        self.has_histories || sample.unit_count() == 1
     }
 
     /// Says so if no periods were given, although the ages look like the ends of periods.

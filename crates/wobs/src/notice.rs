@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 use wobs_data::Warning;
-use wobs_io::Remedy;
+use wobs_io::{ReadNotice, Remedy};
 
 use crate::error::Error;
 use crate::remedies;
@@ -46,6 +46,10 @@ impl Notice {
     /// Says in the message what it is about, where that is not a group.
     pub(crate) fn about(self, subject: &str) -> Notice {
         Notice { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn of_reader(notice: &ReadNotice) -> Notice {
+        Notice { remedies: notice.remedies.clone(), ..Notice::new(notice.code, &notice.message) }
     }
 
     pub(crate) fn of_warning(warning: &Warning) -> Notice {

@@ -16,7 +16,10 @@ pub(crate) fn keep_usable<O: Struct>(remedies: &mut Vec<Remedy>, options: &O) {
         (remedy.settings).retain(|setting| {
             setting.action != Action::Remove || options.is_given(&setting.option)
         });
-        is_about_the_data || (!remedy.settings.is_empty() && remedy.settings.iter().all(is_usable))
+        // Another analysis has options of its own.
+        is_about_the_data
+            || remedy.command.is_some()
+            || (!remedy.settings.is_empty() && remedy.settings.iter().all(is_usable))
     });
 }
 
@@ -28,7 +31,8 @@ pub(crate) fn in_words(remedy: &Remedy) -> String {
     let removed: Vec<_> =
         removed.into_iter().filter(|old| !is_replaced(old)).map(Setting::flag).collect();
     let given: Vec<_> = given.iter().map(ToString::to_string).collect();
-    let steps = [("give", given.join(" ")), ("leave out", removed.join(" and "))];
+    let command = remedy.command.as_ref().map_or(String::new(), |own| format!("`wobs {own}`"));
+    let steps = [("use", command), ("give", given.join(" ")), ("leave out", removed.join(" and "))];
     let steps = steps.iter().filter(|(_, flags)| !flags.is_empty());
     let steps: Vec<_> = steps.map(|(verb, flags)| format!("{verb} {flags}")).collect();
 

@@ -2,10 +2,12 @@
 
 mod awkward;
 mod browser;
+mod cases;
 mod causes;
 mod check;
 mod compare;
 mod coverage;
+mod exports;
 mod figures;
 mod fit;
 mod forecast;

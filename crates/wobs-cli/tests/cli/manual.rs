@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::run::{root, wobs_in};
+use crate::run::{root, wobs_in, words};
 
 /// The last digits of full-precision output depend on the platform's mathematical library.
 const TOLERANCE: f64 = 1e-10;
@@ -18,7 +18,15 @@ fn run(command: &str, folder: &Path) -> (String, bool) {
     let (mut messages, mut output, mut succeeds) = (String::new(), String::new(), true);
     for stage in command.split(" | ") {
         let arguments = stage.strip_prefix("wobs ").expect("only `wobs` and `cat` can be checked");
-        let run = wobs_in(folder, &output, &arguments.split_whitespace().collect::<Vec<_>>());
+        let run = wobs_in(
+            folder,
+            &output,
+            &words(arguments)
+                .iter()
+                .map(String::as_str)
+                .filter(|own| !own.is_empty())
+                .collect::<Vec<_>>(),
+        );
         succeeds &= run.status == Some(0);
         (messages, output) = (messages + &run.stderr, run.stdout);
     }

@@ -15,6 +15,20 @@ pub fn shared(path: &str) -> String {
     format!("{}/../../../shared/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The words of a command line, in which quotes hold spaces.
+pub fn words(line: &str) -> Vec<String> {
+    let (mut words, mut quote) = (vec![String::new()], None);
+    for mark in line.trim().chars() {
+        match (mark, quote) {
+            ('"' | '\'', None) => quote = Some(mark),
+            (_, Some(open)) if mark == open => quote = None,
+            (' ', None) => words.push(String::new()),
+            _ => words.last_mut().unwrap().push(mark),
+        }
+    }
+    words
+}
+
 /// A finished run.
 #[derive(Debug)]
 pub struct Run {

@@ -163,6 +163,15 @@ impl Sample {
         })
     }
 
+    /// The total time at risk, with every copy counted.
+    pub fn exposure(&self) -> f64 {
+        let own = |unit: Unit<'_>| {
+            unit.copies() as f64 * unit.windows().iter().map(Window::length).sum::<f64>()
+        };
+        // An empty sum is −0.
+        self.units().map(own).sum::<f64>().abs()
+    }
+
     fn total(&self, each: impl Fn(Unit<'_>) -> u64) -> u64 {
         self.units()
             .map(|unit| unit.copies().saturating_mul(each(unit)))

@@ -139,7 +139,7 @@ pub(super) fn build(
         causes: causes.iter().flat_map(Coded::levels).map(String::from).collect(),
         periods: shared_periods,
         deaths,
-        ..Built::new(sample, time_name, &facts)
+        ..Built::new(sample, time_name)
     })
 }
 

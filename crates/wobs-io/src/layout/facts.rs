@@ -77,7 +77,7 @@ impl Facts {
         if let Some(text) = &options.since {
             facts.since = Some(read("since", text, 0)?.first);
         }
-        match options.as_of.as_deref() {
+        match options.as_of.as_deref().filter(|_| is_dated || !options.has_sales) {
             Some("last-event") => facts.ends_at_last_event = true,
             Some(text) => {
                 let Span { first, after } = read("as_of", text, 1)?;
@@ -172,6 +172,14 @@ pub(super) fn require(
 ) -> Result<(), Refusal> {
     let main = &files[0];
     let no_end = lacks_ends(files, survey.layout).filter(|_| !facts.has_end());
+    if let Some(cause) = no_end.as_ref().filter(|_| options.has_sales && options.as_of.is_some()) {
+        let remedy =
+            Remedy::new("if the claims have dates, with the date of each sale").ask("time", "COL");
+        return Err(Refusal::ask(
+            format!("{cause}, and ages without dates do not show it"),
+            [remedy],
+        ));
+    }
     let has_start = files.iter().any(|rows| rows.origin.is_some() || rows.start.is_some())
         || survey.layout == Layout::Log && meanings.has([Meaning::Start, Meaning::GroupStart]);
     let lacks_origin = facts.is_dated && !has_start && facts.since.is_none();

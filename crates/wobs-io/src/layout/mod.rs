@@ -27,7 +27,6 @@ use wobs_data::engine::is_after;
 use wobs_table::engine::{Axis, Coded, TimeKind, Times, settle};
 use wobs_table::{Remedy, TimeUnit};
 
-use self::facts::Facts;
 pub use self::kind::Layout;
 pub(crate) use self::meaning::{
     as_code, as_flag, is_cancelled, is_letter_code, is_paperwork, is_planned, is_quiet,
@@ -55,11 +54,10 @@ struct Built {
     periods: Option<Vec<f64>>,
     time_name: String,
     has_histories: bool,
-    ends_at_last_event: bool,
 }
 
 impl Built {
-    fn new(sample: Sample, time_name: String, facts: &Facts) -> Built {
+    fn new(sample: Sample, time_name: String) -> Built {
         Built {
             sample,
             deaths: None,
@@ -69,7 +67,6 @@ impl Built {
             periods: None,
             time_name,
             has_histories: true,
-            ends_at_last_event: facts.ends_at_last_event,
         }
     }
 }
@@ -219,7 +216,6 @@ fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset
         reading: crate::Reading::default(),
         has_deaths: built.deaths.is_some(),
         has_histories: built.has_histories,
-        ends_at_last_event: built.ends_at_last_event,
         periods: built.periods,
         unit_name: survey.unit_name,
         time_name: built.time_name,

@@ -86,7 +86,8 @@ impl Rows {
         let Loaded { rows: numbers, columns, ragged, bad_cells, .. } = grid.load(&wanted, notes)?;
 
         let mut rows = Rows { ragged, width: grid.names.len(), ..Rows::default() };
-        for cell in bad_cells {
+        // A lookup that found nothing is a missing value, as it is in text.
+        for cell in bad_cells.into_iter().filter(|cell| !is_missing(&cell.what)) {
             rows.bad_cells
                 .push((cell.row, format!("{} is {}", quote(&grid.name(cell.column)), cell.what)));
         }
@@ -98,6 +99,8 @@ impl Rows {
                 _ => (column, raw),
             };
             match role {
+                // Units are in the order in which they come, whatever order the file gives categories.
+                Role::Unit if grid.is_category(column) => rows.unit = text(raw.1).iter().collect(),
                 Role::Unit => rows.unit = text(raw.1),
                 Role::Event => rows.event = text(raw.1),
                 Role::Cause => rows.cause = Some(without_missing(text(raw.1))),

@@ -234,6 +234,7 @@ impl<'a> Finder<'a> {
             && self.view.shows(column, Sign::Quantity)
             && self.view.cells(column).any(|cell| cell != "1")
             && layout != Layout::Counts
+            && !self.options.holds_claimants
         {
             let name = self.view.quoted(column);
             let remedies = [

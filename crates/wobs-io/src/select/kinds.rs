@@ -81,8 +81,7 @@ pub(super) fn doubt(
             && (2..=MAX_KINDS).contains(&values.len())
             && !view.shows(column, Sign::Status)
         {
-            let remedy =
-                Remedy::new("to count only some").ask("where", &format!("\"{name}=VALUE\""));
+            let remedy = Remedy::new("to count only some").ask("where", &format!("{name}=VALUE"));
             let message = format!("every {shown} counts as an event: {}", list(&values));
             found.doubt(Weight::Aside, "all_kinds_count", message, [remedy]);
         }

@@ -123,7 +123,7 @@ fn select_events(
                 list(values.sorted().levels())
             );
             let remedy = without(text, options)
-                .ask("where", &format!("\"{}=VALUE\"", grid.name(condition.column)));
+                .ask("where", &format!("{}=VALUE", grid.name(condition.column)));
             return Err(Refusal::ask(cause, [remedy]));
         }
         if is_endpoint(condition.column) {

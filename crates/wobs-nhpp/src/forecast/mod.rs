@@ -101,17 +101,28 @@ impl fmt::Display for ForecastWarning {
 pub struct Forecaster {
     horizon: f64,
     level: f64,
+    age_limit: Option<f64>,
 }
 
 impl Forecaster {
     /// Over the next `horizon` of age, with 95% limits.
     pub fn new(horizon: f64) -> Forecaster {
-        Forecaster { horizon, level: 0.95 }
+        Forecaster { horizon, level: 0.95, age_limit: None }
     }
 
     /// Sets the level of the prediction limits.
     pub fn level(self, level: f64) -> Forecaster {
         Forecaster { level, ..self }
+    }
+
+    /// Sets the age past which no unit is forecast, as under a warranty.
+    pub fn age_limit(self, age_limit: Option<f64>) -> Forecaster {
+        Forecaster { age_limit, ..self }
+    }
+
+    /// The age up to which a unit of this age is forecast.
+    fn reach(&self, from: f64) -> f64 {
+        self.age_limit.map_or(f64::INFINITY, |limit| limit.max(from)).min(from + self.horizon)
     }
 
     /// The forecast for the units to which the model was fitted. Those that died add nothing.
@@ -219,7 +230,7 @@ impl Forecast<'_> {
         for (row, unit) in basis.sample.units().enumerate() {
             cancellation.check()?;
             let from: f64 = unit.windows().last().map_or(basis.sample.origin(), |last| last.end);
-            let ahead = Window::new(from, from + self.options.horizon);
+            let ahead = Window::new(from, self.options.reach(from));
             let mean: f64 = fit.over(basis, &[ahead], &mut outlook.gradient);
             outlook.mean = if mean < 0.0 { 0.0 } else { mean };
             let mut multiplier: f64 = 1.0;
@@ -271,7 +282,7 @@ impl Forecast<'_> {
             sum.gradient.iter_mut().zip(&own.gradient).for_each(|(sum, own)| *sum += copies * own);
             watched = watched.max(from);
             if unit.death().is_none() {
-                reach = reach.max(from + self.options.horizon);
+                reach = reach.max(self.options.reach(from));
                 unwatched =
                     unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
             }

@@ -51,6 +51,7 @@ fn with_intervals(table: Table, rows: impl Iterator<Item = Option<Interval>> + C
 
 fn reading(page: &mut Page, outcome: &Outcome) {
     let input = &outcome.input;
+    page.paragraph(&input.reading.lines().join(" "));
     let decisions = Table::new()
         .with("what", column(&input.decisions, |own| own.topic.as_str()))
         .with("read as", column(&input.decisions, |own| own.choice.as_str()));
@@ -109,7 +110,9 @@ fn model(page: &mut Page, outcome: &Outcome, context: &Context) -> Result<(), Er
         .with("test", column(tests(), |test| test.kind.name()))
         .with("result", column(tests(), |test| test.p_value().map(p_in_words)))
         .with("conclusion", column(tests(), conclusion));
-    add_table(page, &table);
+    if table.row_count() > 0 {
+        add_table(page, &table);
+    }
     match &found.failure {
         Some(why) => not_done(page, why),
         None => _ = page.figure(&crate::fit::figure(found, Scale::Linear, context)?),

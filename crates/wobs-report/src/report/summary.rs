@@ -86,14 +86,16 @@ fn answer(outcome: &Outcome) -> String {
 fn basis(outcome: &Outcome) -> String {
     let (sample, input) = (&outcome.curve.sample, &outcome.input);
     let mut basis = format!(
-        "That rests on {}{} in {}, observed up to {}. Units at risk at {}: {}.",
+        "That rests on {} in {}, observed up to {}. Units at risk at {}: {}.",
         counted(sample.event_count(), "event"),
-        input.event_words.as_ref().map_or(String::new(), |words| format!(" ({words})")),
         counted(sample.unit_count(), "unit"),
         age_in_words(sample.horizon(), &input.time_name),
         answer_age(outcome),
         grouped(number(outcome.answer.at_risk)),
     );
+    if let Some(counted) = &input.reading.counted {
+        basis += &format!(" What counts as an event: {counted}.");
+    }
     if sample.origin() > 0.0 {
         basis += &format!(
             " Only events after {} are counted.",

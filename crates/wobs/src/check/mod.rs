@@ -41,6 +41,8 @@ pub struct Summary {
     pub windows: u64,
     /// The number of events.
     pub events: u64,
+    /// The total time at risk.
+    pub exposure: f64,
     /// The horizon.
     pub max_time: f64,
     /// How much of the age range had each number of units at risk.
@@ -54,6 +56,7 @@ impl Summary {
             units: sample.unit_count(),
             windows: sample.window_count(),
             events: sample.event_count(),
+            exposure: sample.exposure(),
             max_time: sample.horizon(),
             time_by_risk_size: sample.risk_sets().time_by_size(),
         }
@@ -121,6 +124,7 @@ impl Outcome {
             .with("time_1", column(rows, |own| own.time_by_risk_size.one))
             .with("time_2", column(rows, |own| own.time_by_risk_size.two))
             .with("time_more", column(rows, |own| own.time_by_risk_size.more))
+            .with("exposure", column(rows, |own| own.exposure))
     }
 }
 
@@ -129,7 +133,7 @@ impl Tabulate for Outcome {
         let (mut document, whole) = (Document::new(Some(&self.input), &self.notices), &self.whole);
         document.value("layout", self.input.layout).value("units", whole.units);
         document.value("windows", whole.windows).value("events", whole.events);
-        document.value("max_time", whole.max_time);
+        document.value("exposure", whole.exposure).value("max_time", whole.max_time);
         document.value("time_by_risk_size", whole.time_by_risk_size);
         document.value("unwatched", &self.gaps).value("decisions", &self.input.decisions);
         if !self.groups.is_empty() {

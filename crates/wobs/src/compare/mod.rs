@@ -95,6 +95,10 @@ pub struct Outcome {
 entry_points!();
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
+    data.input.require_histories(
+        "a test of groups",
+        Remedy::new("for each group's curve").running("mcf"),
+    )?;
     let parts = data.split(context)?;
     let reference = find_reference(&parts, options)?;
     let method = CurveMethod::new(&options.curve, &options.interval, data, &parts)?;

@@ -107,6 +107,10 @@ pub struct Outcome {
 entry_points!();
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
+    data.input.require_histories(
+        "a study of coverage",
+        Remedy::new("give a file with a row for each event"),
+    )?;
     let parts = data.split(context)?;
     let method = CurveMethod::censoring(&options.curve, &options.interval, data, &parts)?;
     let mut notices = data.input.notices();

@@ -92,7 +92,7 @@ impl EstimatorOptions {
         interval: &IntervalOptions,
         model_use: ModelUse,
     ) -> Result<(), Error> {
-        if data.terminal.is_some() {
+        if data.has_terminal() {
             let has_idle_model = self.model.is_given() && model_use == ModelUse::EstimatorAlone;
             if has_idle_model || !matches!(self.estimator, Estimator::Auto | Estimator::Np) {
                 let remedy = Remedy::new("to use it").remove("estimator");

@@ -46,7 +46,7 @@ impl CurveMethod {
         data: &Dataset,
         groups: &[Group],
     ) -> Result<CurveMethod, Error> {
-        if data.input.options.terminal.is_none() {
+        if !data.has_deaths {
             return CurveMethod::censoring(options, interval, data, groups);
         }
         // With no group to look at, `auto` is the nonparametric estimator.
@@ -63,12 +63,25 @@ impl CurveMethod {
         data: &Dataset,
         groups: &[Group],
     ) -> Result<CurveMethod, Error> {
+        if !matches!(options.variance, Variance::Calibrated | Variance::Poisson) {
+            data.input.require_histories(
+                "this variance",
+                Remedy::new("for Poisson's").remove("variance"),
+            )?;
+        }
+        if interval.band || interval.resamples().is_some() {
+            let plain = Remedy::new("for the default intervals")
+                .remove("ci")
+                .remove("band")
+                .remove("bootstrap");
+            data.input.require_histories("resampling", plain)?;
+        }
         Ok(CurveMethod {
             estimator: options.estimator.resolved(groups.iter().map(|group| &group.sample)),
             is_automatic: options.estimator == Estimator::Auto,
             has_terminal: false,
             process: Process::new(&options.model, &options.process, data)?,
-            variance: options.variance,
+            variance: if data.has_histories { options.variance } else { Variance::Poisson },
             interval: interval.clone(),
         })
     }
@@ -80,7 +93,7 @@ impl CurveMethod {
             is_automatic: true,
             has_terminal: false,
             process: process.clone(),
-            variance: Variance::default(),
+            variance: if process.has_histories { Variance::default() } else { Variance::Poisson },
             interval: IntervalOptions { level, ..IntervalOptions::default() },
         }
     }

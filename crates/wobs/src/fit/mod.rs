@@ -127,7 +127,7 @@ entry_points!();
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
     let process = Process::new(&options.model, &options.process, data)?;
-    let mut notices = data.input.notices();
+    let mut notices = data.input.notices_of_rates();
     notices.extend(process.suspected_periods(&data.sample));
     let (parts, checks) = (data.split(context)?, options.tests.checks(&data.sample));
     let nonparametric = CurveMethod::nonparametric(&process, options.level, &parts);
@@ -187,6 +187,21 @@ fn describe(
         rates.extend(options.at.iter().flatten().map(|&age| (age, fit.rate(age, options.level))));
         notices.of_group(&name, fit.warnings().iter().map(Notice::of_warning));
         notices.of_group(&name, parameters.iter().flat_map(caveats::of_parameter));
+    }
+    if !process.allows_tests(&sample) {
+        parameters.iter_mut().for_each(|own| own.parameter.robust_se = None);
+        let message = "no test of trend or fit and no robust standard error is given, as they need each unit's history";
+        notices.add(Notice::new("no_test", message));
+        let (fit, tests) = (fit.map(Arc::new), Vec::new());
+        return GroupFit {
+            group: name,
+            sample,
+            fit,
+            parameters,
+            tests,
+            rates,
+            ranking: Vec::new(),
+        };
     }
     let (of_trend, of_model) = rayon::join(
         || checks.trend(&sample, process.periods.as_ref()),

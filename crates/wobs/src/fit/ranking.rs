@@ -43,8 +43,11 @@ pub(super) fn rank(sample: &Sample, chosen: &Process) -> (Vec<RankedModel>, Vec<
             Err(Notice::new("not_ranked", format!("{name}{with} is not ranked: {why}")))
         }
     };
-    let candidates: Vec<_> =
-        models.iter().flat_map(|&model| [(model, false), (model, true)]).collect();
+    let candidates: Vec<_> = models
+        .iter()
+        .flat_map(|&model| [(model, false), (model, true)])
+        .filter(|own| chosen.has_histories || !own.1)
+        .collect();
     let fits: Vec<_> = candidates.into_par_iter().map(fit).collect();
     let (mut ranked, mut notices) = (Vec::new(), Vec::new());
     for fit in fits {

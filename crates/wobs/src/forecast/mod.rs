@@ -5,6 +5,7 @@ mod tables;
 use std::sync::Arc;
 
 use wobs_data::{FittedMcf, Sample};
+use wobs_io::Remedy;
 use wobs_nhpp::{Forecast, ForecastWarning, Forecaster, NhppFit, Prediction, UnitForecast};
 
 use crate::curves::{CurveMethod, terminal_events};
@@ -64,6 +65,7 @@ pub struct GroupForecast {
     pub units: Vec<UnitForecast>,
     /// The tests of the model.
     pub tests: Vec<Test>,
+    age_limit: Option<f64>,
 }
 
 /// The forecasts.
@@ -94,6 +96,10 @@ entry_points!();
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
     let process = Process::new(&options.model, &options.process, data)?;
+    if options.per_unit {
+        data.input
+            .require_histories("a forecast for each unit", Remedy::new("").remove("per_unit"))?;
+    }
     let mut notices = data.input.notices();
     notices.extend(process.suspected_periods(&data.sample));
     let (parts, estimator) = (data.split(context)?, process.estimator());
@@ -107,7 +113,8 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
     }
 
     let horizon = options.horizon.unwrap_or_default();
-    let forecaster = Forecaster::new(horizon).level(options.level);
+    let age_limit = data.input.options.age_limit;
+    let forecaster = Forecaster::new(horizon).level(options.level).age_limit(age_limit);
     let checks = options.tests.checks(&data.sample);
     let (mut groups, mut forecasts) = (Vec::new(), Vec::new());
     for (part, fit) in parts.iter().zip(&fits) {
@@ -119,16 +126,20 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
             total: None,
             units: Vec::new(),
             tests: Vec::new(),
+            age_limit,
         };
         match fit {
             Ok(fit) => {
-                let (forecast, tests) =
-                    rayon::join(|| forecaster.forecast(fit), || checks.model(fit));
+                let tests = || process.allows_tests(&part.sample).then(|| checks.model(fit));
+                let (forecast, tests) = rayon::join(|| forecaster.forecast(fit), tests);
                 let forecast = forecast?;
                 notices.of_group(&own.group, fit.warnings().iter().map(Notice::of_warning));
                 notices.of_group(&own.group, forecast.warnings().iter().map(notice));
-                own.tests =
-                    tests.into_iter().map(|test| Test::new(test, process.frailty)).collect();
+                own.tests = tests
+                    .into_iter()
+                    .flatten()
+                    .map(|test| Test::new(test, process.frailty))
+                    .collect();
                 own.total = Some(forecast.total());
                 if options.per_unit {
                     own.units = forecast.try_units()?;
@@ -186,7 +197,13 @@ impl GroupForecast {
         level: f64,
         context: &Context,
     ) -> Result<Option<Prediction>, Error> {
-        let total = |fit| Ok(Forecaster::new(horizon).level(level).forecast(fit)?.total());
+        let total = |fit| {
+            Ok(Forecaster::new(horizon)
+                .level(level)
+                .age_limit(self.age_limit)
+                .forecast(fit)?
+                .total())
+        };
         context.install(|| self.fit.as_deref().map(total).transpose())
     }
 }

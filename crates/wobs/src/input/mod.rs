@@ -8,9 +8,9 @@ use std::ops::Deref;
 use wobs_data::Sample;
 use wobs_io::Source;
 
-pub use self::options::DataOptions;
+pub use self::options::{DataOptions, Returns};
 pub use self::record::Input;
-pub(crate) use self::record::{path_of, reader_notice};
+pub(crate) use self::record::path_of;
 use crate::context::Context;
 use crate::error::Error;
 use crate::options::OptionSet;
@@ -84,7 +84,7 @@ impl Dataset {
         given: &DataOptions,
         needs: Needs,
     ) -> Result<Dataset, Error> {
-        let mut options = given.for_the_reader(&source);
+        let mut options = given.for_the_reader();
         options.causes = needs.causes;
         options.covariates.clone_from(&needs.rows);
         let file = path_of(&source);

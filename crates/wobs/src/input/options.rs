@@ -6,6 +6,7 @@ use wobs_io::{DateOrder, Decimal, Layout, ReadOptions, Source, TimeUnit};
 use crate::error::Error;
 use crate::options::{Checked, OptionSet, Rule};
 
+const FACTS: &str = "What the file does not say";
 const COLUMNS: &str = "Columns (found by name or contents unless given)";
 const READING: &str = "Reading the file";
 
@@ -16,18 +17,41 @@ options! {
     pub struct DataOptions {
         /// Add up costs instead of counting events
         cost: bool;
-        /// Treat apart the groups of units that this column names
+        /// Treat apart the groups of units that this column names; `month(COL)`, `quarter(COL)` and
+        /// `year(COL)` take that part of a date
         by: Option<String> => value("COL");
         /// Count only events after this age, for fleets that all entered late
         from: Option<f64> => value("AGE"), rule(Rule::NotNegative);
         /// Set the horizon: cut later windows and events
         until: Option<f64> => value("AGE"), rule(Rule::Positive);
-        /// The word or code for a terminal event, such as death or scrapping, which ends a unit's
-        /// history for good and is not counted
-        terminal: Option<String> => value("WORD");
 
-        /// The unit's name
+        /// Where the records stop: it ends each history that has no end, and cuts later ones
+        as_of: Option<String> => value("DATE|AGE|last-event"), heading(FACTS);
+        /// Where the records begin: a unit that is older then enters late
+        since: Option<String> => value("DATE|AGE"), heading(FACTS);
+        /// No unit is observed past this age, as under a warranty
+        age_limit: Option<f64> => value("AGE"), rule(Rule::Positive), heading(FACTS);
+        /// Count only rows that meet this condition as events; also != < <= > >=. It can be
+        /// repeated, and never changes who is observed
+        r#where: Vec<String> => value("COL=A,B"), repeated, heading(FACTS);
+        /// Keep only the units that meet this condition, with their events
+        units_where: Vec<String> => value("COL=A,B"), repeated, heading(FACTS);
+        /// When each repair or episode ended: until then the unit is not at risk
+        downtime_end: Option<String> => value("COL"), heading(FACTS);
+        /// The words or codes for a terminal event, such as death or scrapping, which ends a unit's
+        /// history for good and is not counted
+        terminal: Option<String> => value("WORD,…"), heading(FACTS);
+        /// A column, in either file, that flags a terminal event or gives its date or age
+        terminal_column: Option<String> => value("COL"), heading(FACTS);
+        /// Drop and count rows that repeat another in every column
+        drop_duplicates: bool => heading(FACTS);
+        /// What becomes of the returned units of a Nevada chart
+        returns: Option<Returns> => default("stay"), heading(FACTS);
+
+        /// The unit's name, or `none` for one system
         unit: Option<String> => value("COL"), heading(COLUMNS);
+        /// The unit's name in the file of windows, if it has another name there
+        windows_unit: Option<String> => value("COL"), heading(COLUMNS);
         /// The age or date
         time: Option<String> => value("COL"), heading(COLUMNS);
         /// The word or code that says what happened
@@ -40,19 +64,19 @@ options! {
         cost_column: Option<String> => value("COL"), heading(COLUMNS);
         /// How many events a row stands for, or `none`
         count: Option<String> => value("COL"), heading(COLUMNS);
-        /// How many identical units a unit stands for, or `none`
+        /// How many identical units a row stands for (at risk, or shipped), or `none`
         copies: Option<String> => value("COL"), heading(COLUMNS);
         /// The cause of an event, or `none`
         cause: Option<String> => value("COL"), heading(COLUMNS);
         /// The sale or in-service date from which age runs
         origin: Option<String> => value("COL"), default("the unit's first Start"), heading(COLUMNS);
 
-        /// What a row stands for; `gaps` is never guessed
+        /// What a row stands for; `gaps` and `columns` are never guessed
         layout: Option<Layout> => heading(READING);
-        /// The windows (unit, start, end), when FILE holds only events
+        /// The units with their windows (start, end), when FILE holds only events
         windows: Option<Source> => heading(READING);
         /// Whether a unit is at risk at the age at which a window opens
-        edges: Option<Edges> => default("left-open for `intervals`, else closed"), heading(READING);
+        edges: Option<Edges> => default("left-open for `intervals` and counts, else closed"), heading(READING);
         /// The codes or words that open a window in a log, besides Start, or `none`
         start_code: Vec<String> => value("CODE,…"), heading(READING);
         /// The codes or words that end a history, or that mean no event
@@ -75,6 +99,16 @@ options! {
         sheet: Option<String> => value("NAME"), heading(READING);
         /// The sheet that holds the windows, in FILE unless there is --windows
         windows_sheet: Option<String> => value("NAME"), heading(READING);
+    }
+}
+
+choices! {
+    /// What becomes of a returned unit.
+    pub enum Returns {
+        /// It is repaired and stays at risk
+        Stay = "stay",
+        /// It leaves the risk set
+        Leave = "leave",
     }
 }
 
@@ -106,8 +140,12 @@ impl Checked for DataOptions {
 }
 
 impl DataOptions {
-    /// The reader's options for this source.
-    pub(crate) fn for_the_reader(&self, source: &Source) -> ReadOptions {
+    /// Whether an option says how terminal events are recorded.
+    pub(crate) fn has_terminal(&self) -> bool {
+        self.terminal.is_some() || self.terminal_column.is_some()
+    }
+
+    pub(crate) fn for_the_reader(&self) -> ReadOptions {
         let given = self.clone();
         let mut options = ReadOptions::default();
         options.cost = given.cost;
@@ -115,6 +153,16 @@ impl DataOptions {
         options.from = given.from;
         options.until = given.until;
         options.terminal = given.terminal;
+        options.terminal_column = given.terminal_column;
+        options.as_of = given.as_of;
+        options.since = given.since;
+        options.age_limit = given.age_limit;
+        options.event_conditions = given.r#where;
+        options.unit_conditions = given.units_where;
+        options.downtime_end = given.downtime_end;
+        options.drop_duplicates = given.drop_duplicates;
+        options.returns_leave = given.returns == Some(Returns::Leave);
+        options.windows_unit = given.windows_unit;
         options.unit = given.unit;
         options.time = given.time;
         options.event = given.event;
@@ -126,8 +174,7 @@ impl DataOptions {
         options.cause = given.cause;
         options.origin = given.origin;
         options.layout = given.layout;
-        options.windows =
-            given.windows.or_else(|| given.windows_sheet.is_some().then(|| source.clone()));
+        options.windows = given.windows;
         options.edges = given.edges;
         options.start_codes = given.start_code;
         options.end_codes = given.end_code;

@@ -1,10 +1,11 @@
 //! What an outcome keeps of how its data were read.
 
 use wobs_data::{Edges, Sample};
-use wobs_io::{Decision, ReadWarning, Source};
+use wobs_io::{Decision, Reading, Remedy, Source};
 
-use super::options::DataOptions;
+use super::options::{DataOptions, Returns};
 use crate::document::Document;
+use crate::error::Error;
 use crate::notice::{Notice, Notices};
 
 /// Where the data came from, and how they were read.
@@ -27,8 +28,10 @@ pub struct Input {
     pub cost_name: Option<String>,
     /// Each thing that the reader settled.
     pub decisions: Vec<Decision>,
-    /// The words or codes that were counted as events, for a person, if the file has any.
-    pub event_words: Option<String>,
+    /// The columns that were used, what counted as an event, and what ended observation.
+    pub reading: Reading,
+    /// Whether the data say which events are of one unit, and do not only give totals by period.
+    pub has_histories: bool,
     /// The columns that were not used.
     pub other_columns: Vec<String>,
     /// What the reader assumed or left out. Every outcome's notices start with these.
@@ -39,20 +42,6 @@ pub struct Input {
 pub(crate) fn path_of(source: &Source) -> Option<String> {
     let Source::Path(path) = source else { return None };
     Some(path.to_string_lossy().into_owned())
-}
-
-pub(crate) fn reader_notice(warning: &ReadWarning) -> Notice {
-    match warning {
-        ReadWarning::Assumed(_) => Notice::new("assumed", warning),
-        ReadWarning::Ignored(_) => Notice::new("ignored", warning),
-        _ => Notice::new("other", warning),
-    }
-}
-
-fn event_words(decisions: &[Decision]) -> Option<String> {
-    let decision =
-        decisions.iter().find(|own| own.topic == "event words" && own.choice != "none")?;
-    Some(decision.choice.clone())
 }
 
 impl Input {
@@ -72,7 +61,8 @@ impl Input {
             unit_name: "unit".into(),
             cost_name: None,
             decisions: Vec::new(),
-            event_words: None,
+            reading: Reading::default(),
+            has_histories: true,
             other_columns: Vec::new(),
             notices: sample.warnings().iter().map(Notice::of_warning).collect(),
         }
@@ -88,11 +78,17 @@ impl Input {
             unit_name: data.unit_name.clone(),
             cost_name: data.cost_name.clone(),
             decisions: data.decisions.clone(),
-            event_words: event_words(&data.decisions),
+            reading: data.reading.clone(),
+            has_histories: data.has_histories,
             other_columns: data.other_columns.clone(),
             ..Input::of_sample(file, options, data.layout.name(), &data.sample)
         };
-        input.notices.splice(..0, data.warnings.iter().map(reader_notice));
+        input.notices.splice(..0, data.notices.iter().map(Notice::of_reader));
+        if !data.has_histories {
+            let message = "the file gives totals and no unit's history, so the variance is that of a \
+                           Poisson process; intervals are too narrow if units differ";
+            input.notices.push(Notice::new("poisson_variance", message));
+        }
         input
     }
 
@@ -101,6 +97,22 @@ impl Input {
         let mut notices = Notices::default();
         notices.extend(self.notices.iter().cloned());
         notices
+    }
+
+    /// The same for a fit of the rate among survivors, in which a death is only an end of observation.
+    pub(crate) fn notices_of_rates(&self) -> Notices {
+        let mut notices = Notices::default();
+        notices.extend(self.notices.iter().filter(|own| own.code != "deaths_unused").cloned());
+        notices
+    }
+
+    /// Refuses what cannot be done on totals by period.
+    pub(crate) fn require_histories(&self, what: &str, remedy: Remedy) -> Result<(), Error> {
+        let message =
+            format!("{what} needs each unit's history, and the file gives only totals by period");
+        self.has_histories
+            .then_some(())
+            .ok_or_else(|| Error::data("no_histories", message).remedy(remedy))
     }
 
     pub(crate) fn record(&self, document: &mut Document) {
@@ -117,5 +129,13 @@ impl Input {
         document.setting("ignore_code", &options.ignore_code);
         document.setting("drop_outside", options.drop_outside);
         document.setting("terminal", &options.terminal);
+        document.setting("terminal_column", &options.terminal_column);
+        document.setting("as_of", &options.as_of).setting("since", &options.since);
+        document.setting("age_limit", options.age_limit).setting("where", &options.r#where);
+        document.setting("units_where", &options.units_where);
+        document.setting("downtime_end", &options.downtime_end);
+        document.setting("drop_duplicates", options.drop_duplicates);
+        document.setting("returns", options.returns.map(Returns::name));
+        document.value("reading", &self.reading);
     }
 }

@@ -41,7 +41,7 @@ impl Options {
 
 impl Checked for Options {
     fn check_together(&self) -> Result<(), Error> {
-        if self.data.terminal.is_some() && !self.overlay.is_empty() {
+        if self.data.has_terminal() && !self.overlay.is_empty() {
             let message = "no other estimator allows for terminal events, so none can be overlaid";
             return Err(Error::conflict(message, Remedy::new("").remove("overlay")));
         }

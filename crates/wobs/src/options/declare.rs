@@ -37,14 +37,14 @@ macro_rules! options {
             impl Field for $name {
                 fn declare(&self, _: &'static str, _: &'static str) -> Declared {
                     let fields = [$(
-                        self.$field.declare(stringify!($field), concat!($($help),+))
+                        self.$field.declare(stringify!($field).trim_start_matches("r#"), concat!($($help),+))
                             $($(.$clause($($($argument),*)?))+)?,
                     )*];
                     Declared(fields.into_iter().flat_map(|field| field.0).collect())
                 }
 
                 fn assign(&mut self, _: &str, name: &str, given: &mut Option<Given>) {
-                    $(self.$field.assign(stringify!($field), name, given);)*
+                    $(self.$field.assign(stringify!($field).trim_start_matches("r#"), name, given);)*
                 }
 
                 fn list(&self, values: &mut Vec<Value>) {

@@ -113,6 +113,8 @@ fn fit(
     options: &Options,
     context: &Context,
 ) -> Result<Outcome, Error> {
+    input
+        .require_histories("a regression", Remedy::new("give a file with a row for each event"))?;
     let regression = options.model.build(options.level)?.with_cancellation(context.cancellation());
     let refits = sample.units().len() as u64;
     let histories = histories::histories(sample, rows)?;
@@ -121,7 +123,7 @@ fn fit(
     drop(step);
     let fit = fit.map_err(|error| advice::with_remedies(error, &options.model))?;
 
-    let mut notices = input.notices();
+    let mut notices = input.notices_of_rates();
     notices.extend(fit.warnings.iter().map(advice::notice));
     let (details, at) = (options.details.wanted(&fit), options.details.at.as_deref());
     let (mut baseline, mut next_events) = (Vec::new(), Vec::new());

@@ -2,7 +2,7 @@
 
 use wobs_data::{Event, Sample, UnitId};
 use wobs_io::engine::PlainFile;
-use wobs_io::{Labels, ReadOptions, Remedy, Source};
+use wobs_io::{Labels, Layout, ReadOptions, Remedy, Source};
 
 use super::columns::Columns;
 use crate::input::path_of;
@@ -20,13 +20,14 @@ pub(super) struct ClaimFile {
     pub(super) input: Input,
 }
 
-/// Reads every claim, whatever `until` says. `options.by` names the column of strata.
+/// Reads every claim, whatever `until` and `age_limit` say. `options.by` names the column of strata.
 pub(super) fn read(
     source: Source,
     given: &DataOptions,
     mut options: ReadOptions,
+    has_sales: bool,
 ) -> Result<ClaimFile, Error> {
-    options.until = None;
+    (options.until, options.age_limit) = (None, None);
     let path = path_of(&source);
     let columns = Columns::open(source, "the claims", &options)?;
     if holds_claim_rows(&columns.file, &options) {
@@ -41,11 +42,25 @@ pub(super) fn read(
                 idle.into_iter().fold(Remedy::new(""), Remedy::remove),
             ));
         }
+        if options.as_of.is_some() && !has_sales {
+            return Err(Error::missing(
+                "rows of `age` and `end` have their ends",
+                Remedy::new("").ask("sales", "FILE"),
+            )
+            .about("as_of"));
+        }
         return read_rows(columns, path, given, &options);
     }
-    let data = columns.file.into_dataset(&options)?;
+    let data = columns.file.into_claimants(&options, has_sales)?;
     let input = Input::new(path, given, &data);
-    Ok(ClaimFile { sample: data.sample, are_linked: true, strata: data.groups, input })
+    let are_linked =
+        data.layout != Layout::Events || data.reading.columns.iter().any(|own| own.role == "unit");
+    Ok(ClaimFile {
+        sample: data.sample,
+        are_linked,
+        strata: data.groups.filter(|_| are_linked),
+        input,
+    })
 }
 
 fn holds_claim_rows(file: &PlainFile, options: &ReadOptions) -> bool {
@@ -64,20 +79,22 @@ fn read_rows(
     given: &DataOptions,
     options: &ReadOptions,
 ) -> Result<ClaimFile, Error> {
+    columns.file.select(options)?;
     let found = || UNIT_NAMES.into_iter().find(|name| columns.file.find(name).is_some());
-    let unit_name = options.unit.as_deref().or_else(found);
+    let unit_name = options.unit.as_deref().or_else(found).filter(|&name| name != "none");
     let cost_name = options.cost_column.as_deref().unwrap_or("cost");
     let count_name = options.count.as_deref().unwrap_or("count");
 
-    let (ages, ends) = (columns.numbers("age")?, columns.numbers("end")?);
-    let costs = options.cost.then(|| columns.numbers(cost_name)).transpose()?;
+    let (ages, ends) = (columns.numbers(("age", "age"))?, columns.numbers(("end", "end"))?);
+    let costs = options.cost.then(|| columns.numbers(("cost_column", cost_name))).transpose()?;
     let counts = match options.count.as_deref() {
-        None | Some("none") => columns.numbers_or_ones(count_name, ages.len())?,
-        Some(name) => columns.numbers(name)?,
+        Some("none") => vec![1.0; ages.len()],
+        None => columns.numbers_or_ones(("count", count_name), ages.len())?,
+        Some(name) => columns.numbers(("count", name))?,
     };
-    let units = unit_name.map(|name| columns.labels(name)).transpose()?;
+    let units = unit_name.map(|name| columns.labels(("unit", name))).transpose()?;
     let stratum_name = options.by.as_deref().filter(|_| units.is_some());
-    let strata = stratum_name.map(|name| columns.labels(name)).transpose()?;
+    let strata = stratum_name.map(|name| columns.labels(("stratum", name))).transpose()?;
 
     let mut builder = Sample::builder();
     builder.drop_outside(options.drop_outside);
@@ -123,16 +140,15 @@ fn read_rows(
     let mut input = Input::of_sample(path, given, "claims", &sample);
     input.unit_name = unit_name.unwrap_or("unit").into();
     input.cost_name = options.cost.then(|| cost_name.into());
-    let used: Vec<_> = ["age", "end", cost_name, count_name]
-        .into_iter()
-        .chain(unit_name)
-        .chain(stratum_name)
-        .collect();
+    input.reading.layout = Some("claims");
+    input.reading.counted = Some("every row".into());
+    input.reading.ended = Some("`end`".into());
+    columns.file.add_to(&mut input.reading);
     let mut remedies = vec![Remedy::new("if one counts claims").ask("count", "COL")];
     if units.is_none() {
         remedies.insert(0, Remedy::new("if one names the unit").ask("unit", "COL"));
     }
-    input.notices.extend(columns.notices(&used, &remedies));
+    input.notices.extend(columns.notices(&remedies));
     let strata = strata.map(|all| first_rows.iter().map(|&row| all.get(row)).collect());
     Ok(ClaimFile { sample, are_linked: units.is_some(), strata, input })
 }

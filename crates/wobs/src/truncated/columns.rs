@@ -5,13 +5,20 @@ use std::fmt::Display;
 use wobs_io::engine::PlainFile;
 use wobs_io::{Labels, ReadOptions, Remedy, Source};
 
-use crate::input::{path_of, reader_notice};
+use crate::input::path_of;
 use crate::{Error, Notice};
+
+/// What a column is for, and its name.
+type Wanted<'a> = (&'static str, &'a str);
 
 /// A plain table whose faults are reported by file and row.
 pub(super) struct Columns {
     pub(super) file: PlainFile,
     pub(super) name: String,
+}
+
+fn name_of(source: &Source, what: &str) -> String {
+    path_of(source).map_or(what.into(), |_| source.name())
 }
 
 impl Columns {
@@ -21,22 +28,20 @@ impl Columns {
         what: &str,
         options: &ReadOptions,
     ) -> Result<Columns, Error> {
-        let name = match path_of(&source) {
-            Some(path) if path == "-" => "standard input".into(),
-            path => path.unwrap_or(what.into()),
-        };
-        Ok(Columns { file: PlainFile::open(source, options)?, name })
+        Ok(Columns { name: name_of(&source, what), file: PlainFile::open(source, options)? })
     }
 
     /// Opens a further table, which shares the claims' decimal mark but not their container.
     pub(super) fn open_beside(
         source: &Source,
+        sheet: Option<(&'static str, Option<String>)>,
         what: &str,
         claims: &ReadOptions,
     ) -> Result<Columns, Error> {
-        let mut options = ReadOptions::default();
-        options.decimal = claims.decimal;
-        Columns::open(source.clone(), what, &options)
+        Ok(Columns {
+            name: name_of(source, what),
+            file: PlainFile::open_beside(source.clone(), sheet, claims)?,
+        })
     }
 
     pub(super) fn fault(&self, message: impl Display) -> Error {
@@ -51,8 +56,9 @@ impl Columns {
         }
     }
 
-    pub(super) fn position(&self, name: &str) -> Result<usize, Error> {
-        self.file.find(name).ok_or_else(|| {
+    /// The column of this name, which is recorded as used.
+    fn position(&mut self, (role, name): Wanted<'_>) -> Result<usize, Error> {
+        self.file.find(name).inspect(|&column| self.file.uses(role, column)).ok_or_else(|| {
             let (file, names) = (&self.name, self.file.names().join(", "));
             let message =
                 format!("{file}: it needs one column named `{name}`; its columns are: {names}");
@@ -61,7 +67,7 @@ impl Columns {
     }
 
     /// Refuses the first empty cell of a column.
-    pub(super) fn filled(&mut self, name: &str, values: Vec<f64>) -> Result<Vec<f64>, Error> {
+    fn filled(&mut self, name: &str, values: Vec<f64>) -> Result<Vec<f64>, Error> {
         match values.iter().position(|value| value.is_nan()) {
             Some(index) => Err(self.empty_at(index, name)),
             None => Ok(values),
@@ -72,30 +78,39 @@ impl Columns {
         self.fault_at(index, format!("`{name}` is empty; fill it in or remove the row"))
     }
 
-    pub(super) fn numbers(&mut self, name: &str) -> Result<Vec<f64>, Error> {
-        let values = self.file.numbers(self.position(name)?)?;
+    pub(super) fn numbers(&mut self, (role, name): Wanted<'_>) -> Result<Vec<f64>, Error> {
+        let column = self.position((role, name))?;
+        let values = self.file.numbers(column)?;
         self.filled(name, values)
     }
 
     /// The column, or 1 for each of `rows` if there is none of that name.
-    pub(super) fn numbers_or_ones(&mut self, name: &str, rows: usize) -> Result<Vec<f64>, Error> {
-        if self.file.find(name).is_some() { self.numbers(name) } else { Ok(vec![1.0; rows]) }
+    pub(super) fn numbers_or_ones(
+        &mut self,
+        (role, name): Wanted<'_>,
+        rows: usize,
+    ) -> Result<Vec<f64>, Error> {
+        if self.file.find(name).is_some() {
+            self.numbers((role, name))
+        } else {
+            Ok(vec![1.0; rows])
+        }
     }
 
-    pub(super) fn labels(&mut self, name: &str) -> Result<Labels, Error> {
-        let labels = self.file.text(self.position(name)?)?;
+    pub(super) fn labels(&mut self, (role, name): Wanted<'_>) -> Result<Labels, Error> {
+        let column = self.position((role, name))?;
+        let labels = self.file.text(column)?;
         let empty = labels.iter().position(|label| label.is_none());
         empty.map_or(Ok(labels), |index| Err(self.empty_at(index, name)))
     }
 
-    /// Passes on what the reader assumed, and names the columns that are not among `used`: one of
+    /// Passes on what the reader assumed, and names the columns that were not used: one of
     /// them may be a weight or a unit under another name.
-    pub(super) fn notices(&self, used: &[&str], remedies: &[Remedy]) -> Vec<Notice> {
-        let mut notices: Vec<_> = self.file.warnings().iter().map(reader_notice).collect();
-        let used: Vec<_> = used.iter().filter_map(|name| self.file.find(name)).collect();
+    pub(super) fn notices(&self, remedies: &[Remedy]) -> Vec<Notice> {
+        let mut notices: Vec<_> = self.file.notices().iter().map(Notice::of_reader).collect();
         let names = self.file.names().iter().enumerate();
         let unused: Vec<_> = names
-            .filter(|(at, _)| !used.contains(at))
+            .filter(|(at, _)| !self.file.is_used(*at))
             .map(|(_, name)| format!("`{name}`"))
             .collect();
         if !unused.is_empty() {

@@ -6,6 +6,7 @@ mod columns;
 mod options;
 mod population;
 mod read;
+mod sales;
 mod tables;
 
 use wobs_ci::Curve;
@@ -82,7 +83,9 @@ pub fn run(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
     let mut options = options.clone();
     analysis::adopt(&mut options.data, &claims.input.options)?;
     analysis::adopt(&mut options.population, &claims.described_by)?;
-    analysis::finished(&options, context, || compute(claims, &options, context))
+    analysis::finished(&options, context, || {
+        compute(claims, &options, context).map_err(|error| error.after(&claims.input.reading))
+    })
 }
 
 fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outcome, Error> {
@@ -108,7 +111,9 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
         options: options.clone(),
         estimator,
         model,
-        fit: fitter.fit(&sample).map_err(|error| options.population.with_remedies(error))?,
+        fit: fitter
+            .fit(&sample)
+            .map_err(|error| options.population.with_remedies(error, &options.data))?,
         sample,
         population,
         points: Points::default(),

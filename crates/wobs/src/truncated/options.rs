@@ -24,16 +24,22 @@ choices! {
 }
 
 /// The shared options that do not apply, each with the reason.
-const REFUSED: [(&str, &str); 3] = [
+const REFUSED: [(&str, &str); 6] = [
     ("by", "it is not available, as each group has its own population: split the file"),
     ("from", "it is not available: whether a unit is seen depends on its claims from age 0"),
+    ("since", "it is not available: whether a unit is seen depends on its claims from age 0"),
+    ("downtime_end", "it is not available: every unit is taken to be at risk up to its end"),
+    (
+        "terminal_column",
+        "it is not available: the terminal events of units without a claim are unseen",
+    ),
     ("terminal", "it is not available: the terminal events of units without a claim are unseen"),
 ];
 
 options! {
     /// The options of `wobs truncated`.
     pub struct Options {
-        /// How to read the claims. `by`, `from` and `terminal` are refused.
+        /// How to read the claims. Groups, a late start, downtime and terminal events are refused.
         data: DataOptions => refusing(&REFUSED.map(|(name, _)| name));
         /// How to estimate the curve
         estimator: Option<Estimator> => heading(ESTIMATOR), default(
@@ -56,7 +62,7 @@ options! {
 impl Checked for Options {
     fn check_together(&self) -> Result<(), Error> {
         use Estimator::*;
-        self.population.check()?;
+        self.population.check(&self.data)?;
         self.model.model()?;
         self.interval.check()?;
         if let Some((name, why)) = REFUSED.into_iter().find(|(name, _)| self.data.is_given(name)) {
@@ -71,10 +77,10 @@ impl Checked for Options {
                 Remedy::new("for the default ones").remove("ci"),
             ),
             _ if self.sensitivity.is_some() && !is_known => {
-                self.population.needed_by("a table of sensitivity")
+                self.population.needed_by("a table of sensitivity", &self.data)
             }
             Some(KnownPopulation | Moment) if !is_known => {
-                self.population.needed_by("this estimator")
+                self.population.needed_by("this estimator", &self.data)
             }
             Some(Moment | Unlinked) if has_model => {
                 Error::conflict("this estimator takes no model", default_estimator())
@@ -84,7 +90,9 @@ impl Checked for Options {
                 "this estimator does not use the population, so it has no sensitivity to it",
                 default_estimator(),
             ),
-            _ if has_costs && !is_known => self.population.needed_by("a curve of costs"),
+            _ if has_costs && !is_known => {
+                self.population.needed_by("a curve of costs", &self.data)
+            }
             _ if has_costs && has_model => Error::conflict(
                 "a model counts claims and cannot add up costs",
                 Remedy::new("").remove("model").remove("breaks").remove("estimator"),

@@ -3,10 +3,12 @@
 use wobs_io::{ReadOptions, Remedy, Source};
 use wobs_truncated::{Ends, Population, TruncatedError};
 
+use super::claims::ClaimFile;
 use super::columns::Columns;
+use super::sales;
 use crate::input::path_of;
 use crate::options::{Rule, Struct};
-use crate::{Document, Error, Notice};
+use crate::{DataOptions, Document, Error, Notice};
 
 const WEIGHT_ADVICE: &str = "counts or probabilities go in a column named `weight`";
 
@@ -18,13 +20,11 @@ options! {
             default("the count of --sales, or of the strata");
         /// The ages at which observation ends: columns `end` and, optionally, `weight` and `stratum`
         ends: Option<Source>;
-        /// Instead of --ends, the dates of sale: columns `sold` and, optionally, `weight` and
-        /// `stratum`
+        /// Instead of --ends, a table of sales, for --as-of: dates or months and, optionally,
+        /// quantities and a column `stratum`
         sales: Option<Source>;
-        /// The date up to which claims are complete, for --sales
-        as_of: Option<String> => value("DATE");
-        /// The age at which the warranty ends
-        age_limit: Option<f64> => value("AGE"), rule(Rule::Positive);
+        /// The sheet that holds the sales, in FILE unless there is --sales
+        sales_sheet: Option<String> => value("NAME");
         /// The mileage at which the warranty ends
         mileage_limit: Option<f64> => value("MILES"), rule(Rule::Positive);
         /// A survey of miles for each unit of age: columns `rate` and, optionally, `weight`
@@ -39,13 +39,6 @@ options! {
     }
 }
 
-/// A population whose claimants are not yet in their strata.
-pub(super) struct Described {
-    pub(super) population: Population,
-    /// If it has strata, the column of the claims that names them.
-    pub(super) stratum_column: Option<String>,
-}
-
 /// Names the file, and the row if the fault is in one.
 fn located(error: TruncatedError, columns: &mut Columns) -> Error {
     match error {
@@ -58,37 +51,43 @@ fn located(error: TruncatedError, columns: &mut Columns) -> Error {
 
 impl PopulationOptions {
     pub(super) fn is_known(&self) -> bool {
-        self.ends.is_some() || self.sales.is_some()
+        self.ends.is_some() || self.has_sales()
+    }
+
+    pub(super) fn has_sales(&self) -> bool {
+        self.sales.is_some() || self.sales_sheet.is_some()
     }
 
     /// The two ways to describe a population.
-    pub(super) fn remedies(&self) -> [Remedy; 2] {
+    pub(super) fn remedies(&self, data: &DataOptions) -> [Remedy; 2] {
         let mut by_ends = Remedy::new("if the ages at which observation ends are known");
         if self.population.is_none() {
             by_ends = by_ends.ask("population", "M");
         }
         let mut by_sales = Remedy::new("if the dates of sale are known").ask("sales", "FILE");
-        if self.as_of.is_none() {
+        if data.as_of.is_none() {
             by_sales = by_sales.ask("as_of", "DATE");
         }
         [by_ends.ask("ends", "FILE"), by_sales]
     }
 
     /// `what` cannot be done without a population.
-    pub(super) fn needed_by(&self, what: &str) -> Error {
+    pub(super) fn needed_by(&self, what: &str, data: &DataOptions) -> Error {
         let message = format!("{what} needs the population: all units, with a claim or without");
-        Error::usage("missing_option", message).with_remedies(self.remedies())
+        Error::usage("missing_option", message).with_remedies(self.remedies(data))
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
-        if self.ends.is_some() && (self.sales.is_some() || self.as_of.is_some()) {
-            let by_ends = Remedy::new("to use the ends").remove("sales").remove("as_of");
+    pub(super) fn check(&self, data: &DataOptions) -> Result<(), Error> {
+        if self.ends.is_some() && self.has_sales() {
+            let by_ends = Remedy::new("to use the ends").remove("sales").remove("sales_sheet");
             return Err(Error::conflict("ends and dates of sale describe the same thing", by_ends));
+        }
+        if self.has_sales() && data.as_of.is_none() {
+            let message = "sales give ages only with the date up to which claims are complete";
+            return Err(Error::missing(message, Remedy::new("").ask("as_of", "DATE")));
         }
         // Each option, one that it needs, and the word for that one's value.
         let needs = [
-            ("sales", "as_of", Some("DATE")),
-            ("as_of", "sales", Some("FILE")),
             ("mileage_limit", "mileage_rates", Some("FILE")),
             ("mileage_rates", "mileage_limit", Some("MILES")),
             ("sample_size", "ends_sampled", None),
@@ -105,37 +104,59 @@ impl PopulationOptions {
             Some((option, _)) => {
                 let error =
                     Error::usage("missing_option", "it needs the population's ends or sales");
-                Err(error.about(option).with_remedies(self.remedies()))
+                Err(error.about(option).with_remedies(self.remedies(data)))
             }
             None => Ok(()),
         }
     }
 
-    /// Reads the tables, if there are any. `options` are those of the claims.
+    /// Opens the table of ends or of sales, if there is one. `claims` is the file of claims.
+    pub(super) fn open(
+        &self,
+        claims: &Source,
+        options: &ReadOptions,
+    ) -> Result<Option<Columns>, Error> {
+        let own_sheet = self.sales_sheet.as_ref().map(|_| claims);
+        let Some(source) = self.ends.as_ref().or(self.sales.as_ref()).or(own_sheet) else {
+            return Ok(None);
+        };
+        let sheet = self.has_sales().then(|| ("sales_sheet", self.sales_sheet.clone()));
+        Columns::open_beside(source, sheet, "the population", options).map(Some)
+    }
+
+    /// If the population has strata, the column of the claims that names them.
+    pub(super) fn stratum_column(&self, columns: &Columns) -> Option<String> {
+        columns.file.find("stratum").map(|_| self.stratum.clone().unwrap_or("stratum".into()))
+    }
+
+    /// Reads the tables. The claimants are not yet in their strata.
     pub(super) fn read(
         &self,
-        options: &ReadOptions,
-        notices: &mut Vec<Notice>,
-    ) -> Result<Option<Described>, Error> {
-        let Some(source) = self.ends.as_ref().or(self.sales.as_ref()) else { return Ok(None) };
-        let mut columns = Columns::open_beside(source, "the population", options)?;
-        let (mut ends, has_strata) = self.listed_ends(&mut columns, options, notices)?;
+        mut columns: Columns,
+        (given, options): (&DataOptions, &ReadOptions),
+        claims: &mut ClaimFile,
+    ) -> Result<Population, Error> {
+        let mut notices = Vec::new();
+        let (mut ends, sold, has_strata) =
+            self.listed_ends(&mut columns, options, claims, &mut notices)?;
+        columns.file.add_to(&mut claims.input.reading);
         if self.stratum.is_some() && !has_strata {
             let message = format!("it needs a column `stratum` in {}", columns.name);
             return Err(
                 Error::conflict(message, Remedy::new("").remove("stratum")).about("stratum")
             );
         }
-        for limit in [self.age_limit, options.until].into_iter().flatten() {
+        for limit in [given.age_limit, given.until].into_iter().flatten() {
             ends = ends.with_age_limit(limit)?;
         }
         if let (Some(limit), Some(source)) = (self.mileage_limit, &self.mileage_rates) {
-            let mut survey = Columns::open_beside(source, "the mileage rates", options)?;
-            let rates = survey.numbers("rate")?;
-            let weights = survey.numbers_or_ones("weight", rates.len())?;
+            let mut survey = Columns::open_beside(source, None, "the mileage rates", options)?;
+            let rates = survey.numbers(("rate", "rate"))?;
+            let weights = survey.numbers_or_ones(("weight", "weight"), rates.len())?;
             ends = (ends.with_mileage_limit(limit, rates.into_iter().zip(weights)))
                 .map_err(|error| located(error, &mut survey))?;
-            notices.extend(survey.notices(&["rate", "weight"], &[Remedy::new(WEIGHT_ADVICE)]));
+            notices.extend(survey.notices(&[Remedy::new(WEIGHT_ADVICE)]));
+            survey.file.add_to(&mut claims.input.reading);
             if !self.ends_sampled {
                 let notice =
                     Notice::new("survey_taken_as_exact", "the mileage rates are taken as exact");
@@ -145,58 +166,54 @@ impl PopulationOptions {
             }
         }
         if self.ends_sampled {
-            ends = ends.sampled(self.sample_size).map_err(|error| self.with_remedies(error))?;
+            ends =
+                ends.sampled(self.sample_size).map_err(|error| self.with_remedies(error, given))?;
         }
         // Rows of ends alone may be a sample, or just a grid of ages.
-        let counted = ends.units().filter(|_| has_strata || self.sales.is_some());
+        let counted = sold.or(ends.units().filter(|_| has_strata));
         let size = self.population.or(counted).ok_or_else(|| {
             let message = "the number of all units, with a claim or without, is not known";
             Error::missing(message, Remedy::new("").ask("population", "M"))
         })?;
-        let stratum_column = has_strata.then(|| self.stratum.clone().unwrap_or("stratum".into()));
-        Ok(Some(Described { population: Population::new(size, ends)?, stratum_column }))
+        claims.input.notices.splice(..0, notices);
+        Ok(Population::new(size, ends)?)
     }
 
-    /// The ends of `ends` or `sales`, and whether they have strata.
+    /// The ends of `ends` or `sales`, the number sold, and whether they have strata.
     fn listed_ends(
         &self,
         columns: &mut Columns,
         options: &ReadOptions,
+        claims: &ClaimFile,
         notices: &mut Vec<Notice>,
-    ) -> Result<(Ends, bool), Error> {
-        let (name, ages) = match &self.as_of {
-            None => ("end", columns.numbers("end")?),
-            Some(as_of) => {
-                let ages = columns.file.elapsed(columns.position("sold")?, as_of, options)?;
-                if let Some(index) = ages.iter().position(|&age| age < 0.0) {
-                    let error = columns.fault_at(index, format!("sold after {as_of}"));
-                    let remedy = Remedy::new("remove later sales or, to correct the date");
-                    return Err(error.remedy(remedy.ask("as_of", "DATE")));
-                }
-                ("sold", columns.filled("sold", ages)?)
+    ) -> Result<(Ends, Option<u64>, bool), Error> {
+        let (rows, sold) = match options.as_of.as_deref().filter(|_| self.has_sales()) {
+            Some(as_of) => sales::ends(columns, as_of, options, claims, notices)?,
+            None => {
+                let ends = columns.numbers(("end", "end"))?;
+                let weights = columns.numbers_or_ones(("weight", "weight"), ends.len())?;
+                (ends.into_iter().zip(weights).enumerate().collect(), None)
             }
         };
-        let weights = columns.numbers_or_ones("weight", ages.len())?;
-        let strata = columns.file.find("stratum").map(|_| columns.labels("stratum")).transpose()?;
-        let rows = ages.into_iter().zip(weights);
+        let strata = columns
+            .file
+            .find("stratum")
+            .map(|_| columns.labels(("stratum", "stratum")))
+            .transpose()?;
         let ends = match &strata {
-            Some(strata) => Ends::stratified(
-                strata
-                    .iter()
-                    .flatten()
-                    .zip(rows)
-                    .map(|(stratum, (end, count))| (stratum, end, count)),
-            ),
-            None => Ends::weighted(rows),
+            Some(strata) => {
+                let name = |row: usize| strata.get(row).unwrap_or_default();
+                Ends::stratified(rows.iter().map(|&(row, (end, count))| (name(row), end, count)))
+            }
+            None => Ends::weighted(rows.iter().map(|own| own.1)),
         };
         let ends = ends.map_err(|error| located(error, columns))?;
-        notices
-            .extend(columns.notices(&[name, "weight", "stratum"], &[Remedy::new(WEIGHT_ADVICE)]));
-        Ok((ends, strata.is_some()))
+        notices.extend(columns.notices(&[Remedy::new(WEIGHT_ADVICE)]));
+        Ok((ends, sold, strata.is_some()))
     }
 
     /// Adds the analysis or the options that mend a fault.
-    pub(super) fn with_remedies(&self, error: TruncatedError) -> Error {
+    pub(super) fn with_remedies(&self, error: TruncatedError, data: &DataOptions) -> Error {
         let remedies = match &error {
             TruncatedError::UnitsWithoutClaims { .. } => {
                 vec![Remedy::new("the ordinary MCF is `wobs mcf`")]
@@ -205,7 +222,7 @@ impl PopulationOptions {
                 vec![Remedy::new("to use the population").remove("estimator")]
             }
             TruncatedError::NoSecondClaim => {
-                self.remedies().map(|own| own.remove("estimator")).into()
+                self.remedies(data).map(|own| own.remove("estimator")).into()
             }
             TruncatedError::PopulationTooSmall { .. } => {
                 vec![Remedy::new("to raise it").ask("population", "M")]
@@ -229,8 +246,8 @@ impl PopulationOptions {
         for (key, source) in tables {
             document.setting(key, source.as_ref().and_then(path_of));
         }
-        document.setting("population", population.size()).setting("as_of", &self.as_of);
-        document.setting("age_limit", self.age_limit).setting("mileage_limit", self.mileage_limit);
+        document.setting("population", population.size()).setting("sales_sheet", &self.sales_sheet);
+        document.setting("mileage_limit", self.mileage_limit);
         document.setting("ends_sampled", self.ends_sampled);
         document.setting("sample_size", population.ends().sample_size());
     }

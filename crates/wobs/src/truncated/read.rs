@@ -6,7 +6,7 @@ use wobs_truncated::{Population, claimants};
 
 use super::claims::{self, ClaimFile};
 use super::{Estimator, Options, PopulationOptions};
-use crate::{Context, Error, Input, Notice, analysis, number};
+use crate::{Context, DataOptions, Error, Input, Notice, analysis, number};
 
 /// Zero-truncated data: the units with a claim, and what is known of all units.
 #[derive(Clone, Debug)]
@@ -40,25 +40,32 @@ pub fn read(
 }
 
 fn read_checked(source: Source, options: &Options) -> Result<Claims, Error> {
-    let (mut reading, mut notices) = (options.data.for_the_reader(&source), Vec::new());
-    let described = match options.estimator {
-        Some(Estimator::Conditional) if options.population.is_known() => {
-            let message = "the population is ignored: the conditional estimator does not use it";
-            let remedy = Remedy::new("to use it").remove("estimator");
-            notices.push(Notice::new("option_ignored", message).remedy(remedy));
-            None
-        }
-        _ => options.population.read(&reading, &mut notices)?,
-    };
-    reading.by = described.as_ref().and_then(|described| described.stratum_column.clone());
-    let mut file = claims::read(source, &options.data, reading)?;
-    file.input.notices.splice(..0, notices);
+    let (given, described) = (&options.data, &options.population);
+    let mut reading = given.for_the_reader();
+    let is_ignored = options.estimator == Some(Estimator::Conditional) && described.is_known();
+    let table = if is_ignored { None } else { described.open(&source, &reading)? };
+    reading.by = table.as_ref().and_then(|own| described.stratum_column(own));
+    let mut file = claims::read(source, given, reading.clone(), described.has_sales())?;
+    if is_ignored {
+        let message = "the population is ignored: the conditional estimator does not use it";
+        let remedy = Remedy::new("to use it").remove("estimator");
+        file.input.notices.insert(0, Notice::new("option_ignored", message).remedy(remedy));
+    }
+    let population =
+        table.map(|own| described.read(own, (given, &reading), &mut file)).transpose()?;
+    let population = population.map(|own| with_strata(own, &file)).transpose()?;
+    let sample = cut(&file, given)?;
+    let reading = &mut file.input.reading;
+    reading.events = Some(sample.event_count());
+    if let (Some(ended), Some(limit)) = (&mut reading.ended, given.age_limit) {
+        *ended += &format!(" or age {limit}");
+    }
     Ok(Claims {
-        population: described.map(|own| with_strata(own.population, &file)).transpose()?,
-        sample: cut(file.sample, options.data.until)?,
+        population,
+        sample,
         input: file.input,
         are_linked: file.are_linked,
-        described_by: options.population.clone(),
+        described_by: described.clone(),
     })
 }
 
@@ -68,15 +75,22 @@ fn with_strata(population: Population, claims: &ClaimFile) -> Result<Population,
     Ok(population.with_strata(named)?)
 }
 
-/// Cuts the claims at `until`. A unit whose claims all come later is then one of the unseen.
-fn cut(sample: Sample, until: Option<f64>) -> Result<Sample, Error> {
+/// Cuts the claims at the horizon and the age limit. A unit none of whose claims count is then one of
+/// the unseen.
+fn cut(claims: &ClaimFile, given: &DataOptions) -> Result<Sample, Error> {
+    let sample = &claims.sample;
+    let limit = given.until.into_iter().chain(given.age_limit).reduce(f64::min);
+    let limit = limit.filter(|&limit| limit < sample.horizon());
     // Units that never had a claim are a fault, which the fit must still find.
-    let is_sound = |_: &f64| sample.units().all(|unit| !unit.events().is_empty());
-    let Some(until) = until.filter(|&until| until < sample.horizon()).filter(is_sound) else {
-        return Ok(sample);
-    };
-    claimants(&sample.between(None, Some(until))?).ok_or_else(|| {
-        let error = Error::data("no_fit", format!("no claim comes by age {}", number(until)));
-        error.remedy(Remedy::new("to look further").ask("until", "AGE"))
+    let lost_claims = claims.input.reading.left_out.iter().any(|own| !["totals", "notes"].contains(&own.reason));
+    let is_sound = sample.units().all(|unit| !unit.events().is_empty());
+    if is_sound && limit.is_none() || !is_sound && !lost_claims {
+        return Ok(sample.clone());
+    }
+    claimants(&sample.between(None, limit)?).ok_or_else(|| {
+        let age = number(limit.unwrap_or(sample.horizon()));
+        let error = Error::data("no_fit", format!("no claim comes by age {age}"));
+        let option = if limit == given.until { "until" } else { "age_limit" };
+        error.remedy(Remedy::new("to look further").ask(option, "AGE"))
     })
 }

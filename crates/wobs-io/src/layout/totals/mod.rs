@@ -172,12 +172,7 @@ pub(super) fn build(
         let origin = rows.origin.as_ref().map_or("shipment".into(), |own| quote(&own.name));
         found.reading.ages = Some(format!("{time_name} since {origin}, in whole periods"));
     }
-    Ok(Built {
-        groups,
-        periods: ends,
-        has_histories: false,
-        ..Built::new(sample, time_name, &facts)
-    })
+    Ok(Built { groups, periods: ends, has_histories: false, ..Built::new(sample, time_name) })
 }
 
 fn refuse_options(options: &ReadOptions) -> Result<(), Refusal> {
