@@ -160,8 +160,9 @@ impl SampleBuilder {
 
     /// Validates what was added.
     ///
-    /// Touching windows of a unit become one. A window of no length is left out unless some unit has
-    /// an event at its age; its unit still counts.
+    /// Touching windows of a unit become one. A window of no length that holds no event is left out;
+    /// its unit still counts. One at age 0 stays if any unit has an event there: with ages in whole days,
+    /// a unit that left on its first day was at risk on that day.
     ///
     /// # Errors
     /// If there is no unit, or with every fault found.
@@ -183,14 +184,16 @@ impl SampleBuilder {
         columns.windows.reserve(windows.len());
         columns.events.reserve(events.len());
         let (mut windows, mut events) = (windows.as_slice(), events.as_slice());
-        let event_ages = self.ages_for_instants(windows, events);
+        let keeps_first_instant = self.edges == Edges::Closed
+            && windows.iter().any(|record| record.value.end == 0.0)
+            && events.iter().any(|record| record.value.age == 0.0);
         let mut mended = Mended::default();
         let mut merged: Vec<Window> = Vec::new();
         for unit in 0..self.copies.len() {
             self.merge(take_unit(&mut windows, unit), &mut merged, &mut mended);
             self.place(
                 take_unit(&mut events, unit),
-                (&merged, &event_ages),
+                (&merged, keeps_first_instant),
                 &mut columns,
                 &mut mended,
             );
@@ -216,25 +219,6 @@ impl SampleBuilder {
         columns.horizon = columns.last_observed();
         columns.names = self.names;
         Ok(Sample::new(columns, Cancellation::new()))
-    }
-
-    /// The ages, in order, of the events at which a window of no length is at risk. To keep such
-    /// a window only where it holds an event would raise the rate at that age.
-    fn ages_for_instants(&self, windows: &[Record<Window>], events: &[Record<Event>]) -> Vec<f64> {
-        let is_instant = |record: &Record<Window>| !is_after(record.value.end, record.value.start);
-        if self.edges != Edges::Closed || !windows.iter().any(is_instant) {
-            return Vec::new();
-        }
-        let mut instants: Vec<f64> =
-            windows.iter().filter(|own| is_instant(own)).map(|own| own.value.start).collect();
-        instants.sort_unstable_by(f64::total_cmp);
-        let is_met = |&age: &f64| {
-            let next = instants.partition_point(|&instant| is_after(age, instant));
-            instants.get(next).is_some_and(|&instant| !is_after(instant, age))
-        };
-        let mut ages: Vec<f64> = events.iter().map(|own| own.value.age).filter(is_met).collect();
-        ages.sort_unstable_by(f64::total_cmp);
-        ages
     }
 
     /// Joins one unit's touching and overlapping windows.
@@ -266,7 +250,7 @@ impl SampleBuilder {
     fn place(
         &mut self,
         events: &[Record<Event>],
-        (windows, event_ages): (&[Window], &[f64]),
+        (windows, keeps_first_instant): (&[Window], bool),
         columns: &mut Columns,
         mended: &mut Mended,
     ) {
@@ -281,13 +265,9 @@ impl SampleBuilder {
                     self.outside(record, Some(window), mended);
                 }
             }
-            let meets_an_event = || {
-                let next = event_ages.partition_point(|&age| is_after(window.start, age));
-                event_ages.get(next).is_some_and(|&age| !is_after(age, window.end))
-            };
             if is_after(window.end, window.start)
                 || columns.events.len() > held_before
-                || meets_an_event()
+                || keeps_first_instant && window.end == 0.0
             {
                 columns.windows.push(*window);
             }

@@ -90,7 +90,7 @@ impl Notes {
     /// Says that an option was not used, and why.
     pub fn no_effect(&mut self, option: &str, reason: &str) {
         let message = format!("--{} has no effect: {reason}", option.replace('_', "-"));
-        self.ignore("option_unused", message, []);
+        self.ignore("option_ignored", message, []);
     }
 
     /// Counts rows that are left out. `reason` is a stable key, such as `totals`.

@@ -31,8 +31,8 @@ fn three_layouts_of_one_fleet_have_the_same_summary() {
 
 #[test]
 fn csv_has_a_row_for_each_group() {
-    let expected = "group,units,windows,events,max_time,time_0,time_1,time_2,time_more\n\
-                    a,1,1,1,9,0,9,0,0\nb,2,2,0,7,0,3,4,0\n";
+    let expected = "group,units,windows,events,max_time,time_0,time_1,time_2,time_more,exposure\n\
+                    a,1,1,1,9,0,9,0,0,9\nb,2,2,0,7,0,3,4,0,11\n";
     let file = "id,time,event,site\nB,4,End,b\nA,2,Fail,a\nA,9,End,a\nC,7,End,b\n";
     assert_eq!(wobs_on(file, "check - --by site --format csv").ok(), expected);
 }

@@ -162,7 +162,8 @@ fn result_tables_of_schema_1_open_and_mean_what_they_did() {
     let today = wobs(&format!("mcf {STORED}/log-1.csv --cost --format json")).json();
     for name in ["result-1.csv", "result-1.parquet", "result-1.arrow"] {
         let mut file =
-            PlainFile::open(&root().join(STORED).join(name), &ReadOptions::default()).unwrap();
+            PlainFile::open((&root().join(STORED).join(name)).into(), &ReadOptions::default())
+                .unwrap();
         assert_eq!(file.names().len(), 7);
         for (place, column) in file.names().to_vec().iter().enumerate() {
             let values = file.numbers(place).unwrap();

@@ -22,7 +22,8 @@ fn the_answer_is_the_one_on_paper() {
         opening.contains("By 60 hours, there are on average 2.00 events per Pump;"),
         "{opening}"
     );
-    assert!(opening.contains("3 events (`fail`) in 2 units, observed up to 100 hours."));
+    assert!(opening.contains("3 events in 2 units, observed up to 100 hours."));
+    assert!(opening.contains("What counts as an event: `fail` in `event`."));
     assert!(opening.contains("Units at risk at 60 hours: 1."));
     // Without --at the answer stops where the second pump does.
     assert!(

@@ -15,6 +15,7 @@ fn a_terminal_event_ends_observation_like_any_other_end() {
     ] {
         let result = |file: &str, terminal: &str| {
             let mut result = wobs_on(file, &format!("{command} {terminal} --format json")).json();
+            result["reading"]["ended"].take();
             (result["settings"]["terminal"].take(), result)
         };
         let ((word, with), (_, without)) = (result(&deaths, "--terminal death"), result(&ends, ""));

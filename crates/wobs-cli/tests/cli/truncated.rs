@@ -92,7 +92,7 @@ fn overdispersion_and_a_mere_shape_are_said_aloud() {
     assert!(warns(&conditional, "overdispersed") && warns(&conditional, "too high"));
 
     let shape = wobs("truncated fixtures/warranty_unlinked.csv");
-    assert!(shape.ok().starts_with("Shape only, MCF(t)/MCF(365)"));
+    assert!(shape.ok().contains("\nShape only, MCF(t)/MCF(365)"));
     assert!(shape.stderr.contains("only the shape"));
     let shape = json("truncated fixtures/warranty_unlinked.csv");
     assert_eq!(shape["shape_only"], true);
@@ -202,15 +202,20 @@ fn faults_in_the_population_are_named() {
         ("end\n-2\n", ends, &["row 2", "not a possible end"]),
         ("age\n2\n", ends, &["column named `end`"]),
         ("end,weight\n2,0.5\n4,0.5\n", &format!("{ends} --ends-sampled"), &["--sample-size"]),
-        ("end,weight,stratum\n4,7,a\n", ends, &["hold 7 units", "10"]),
         (
             "sold\n2026-01-01\n2026-03-01\n",
-            "--sales TABLE --as-of 2026-02-01",
-            &["row 3", "after 2026-02-01"],
+            "--sales TABLE --as-of 2025-02-01",
+            &["nothing was sold by 2025-02-01"],
         ),
     ] {
         run(TWO, table, options).fails(1, words);
     }
+    let strata = run("unit,age,end,stratum\nA,1,4,a\n", "end,weight,stratum\n4,7,a\n", ends);
+    strata.fails(1, &["hold 7 units", "10"]);
+    let sales = "Sale date,Qty\n2026-01-02,9\n2026-03-05,4\n,2\n";
+    let later = run(TWO, sales, "--sales TABLE --as-of 2026-02-01").json();
+    assert_eq!(later["settings"]["population"], 9);
+    assert!(warns(&later, "after 2026-02-01") && warns(&later, "an empty `Sale date`"));
     assert!(warns(&run(TWO, "end,cars\n4,7\n", ends).json(), "not used: `cars`"));
 }
 

@@ -113,7 +113,7 @@ impl Facts {
 
     pub(super) fn shown_end(&self) -> String {
         let last = |as_of: f64| as_of - if self.is_exclusive { MICROS_A_DAY } else { 0.0 };
-        self.as_of.map_or("its last event".into(), |as_of| self.shown(last(as_of)))
+        self.as_of.map_or("each unit's last event".into(), |as_of| self.shown(last(as_of)))
     }
 
     /// Whether a place on the axis lies within the records.

@@ -65,7 +65,7 @@ pub(super) fn refusal(
         "if they were observed only to their last event",
         &|own| own.set("as_of", "last-event"),
     );
-    offer(is_unended, "if other words end a history", &|own| own.ask("end_code", "WORD,…"));
+    offer(is_unended, "if other words end a history", &|own| own.ask("end_code", "WORDS"));
     offer(is_unended, "if one is a death", &|own| own.ask("terminal", "WORD"));
     let event = format!("if {} does not say what happened", quote(&survey.event_name));
     offer(has(FaultKind::BadEvent), &event, &|own| own.ask("event", "COL"));

@@ -79,7 +79,9 @@ pub(crate) fn attempt(
 ) -> Result<Dataset, Refusal> {
     let outcome = survey::load(files, options, found).and_then(|(mut survey, files)| {
         let built = build(files, &mut survey, options, found)?;
-        found.notes.decide("layout", survey.layout.name());
+        // A log in which no row ends a window has turned out to be a list of events.
+        let layout = found.notes.decisions.iter_mut().find(|own| own.topic == "layout");
+        layout.into_iter().for_each(|own| own.choice = survey.layout.name().into());
         finish(built, survey, options)
     });
     let left_out = found.notes.left_out.iter().map(|&(reason, count)| LeftOut { reason, count });

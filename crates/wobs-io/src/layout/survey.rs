@@ -60,6 +60,7 @@ pub(super) fn load(
     };
     let opened: Vec<&Opened> = [Some(&*main), windows.as_deref()].into_iter().flatten().collect();
     found.reading.layout = Some(layout.name());
+    found.notes.decide("layout", layout.name());
     for (file, roles) in opened.iter().zip(&roles) {
         let columns = &mut found.reading.columns;
         columns.extend(roles.filled().map(|(role, column)| file.used(role.option(), column)));

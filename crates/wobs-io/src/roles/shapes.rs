@@ -57,9 +57,37 @@ impl Finder<'_> {
     }
 
     fn columns(&mut self) -> Result<(), Refusal> {
-        let is_idle =
-            |at: usize| self.view.kind(at) == Kind::Empty && !self.view.grid.names[at].is_empty();
-        self.roles.series = self.free_where(|at| self.holds_a_unit(at) || is_idle(at));
+        let view = self.view;
+        let is_idle = |at: usize| view.kind(at) == Kind::Empty && !view.grid.names[at].is_empty();
+        let all = self.free_where(|at| self.holds_a_unit(at) || is_idle(at));
+        let stem = |at: usize| view.name(at).numbered().map(|(stem, _)| stem);
+        let mut stems: Vec<String> = all.iter().filter_map(|&at| stem(at)).collect();
+        stems.sort_unstable();
+        let usual = stems.chunk_by(|a, b| a == b).max_by_key(|same| same.len());
+        let usual = usual.filter(|same| same.len() >= 2).map(|same| same[0].clone());
+        let is_other = |at: usize| {
+            let signs = [Sign::Quantity, Sign::Death, Sign::RecordNumber];
+            stem(at).is_none()
+                && (signs.iter().any(|&sign| view.shows(at, sign))
+                    || view.numbers_rows(at) && view.value(at, 0) == Some(1.0))
+        };
+        let (others, units): (Vec<usize>, Vec<usize>) = all.iter().partition(|&&at| is_other(at));
+        for &column in &others {
+            let message = format!("{} is not taken for a unit", view.quoted(column));
+            self.found.notes.ignore("column_unused", message, []);
+        }
+        for &column in units.iter().filter(|&&at| usual.is_some() && stem(at) != usual) {
+            let message = format!(
+                "{} is read as a unit, though it is named unlike the others",
+                view.quoted(column)
+            );
+            self.found.notes.assume(
+                "column_guessed",
+                message,
+                [Remedy::new("if it is none, remove that column")],
+            );
+        }
+        self.roles.series = units;
         if self.roles.series.is_empty() {
             return Err(self.lacks("holds a unit's times", []));
         }
@@ -194,8 +222,13 @@ impl Finder<'_> {
     fn tally(&self) -> Vec<usize> {
         let view = self.view;
         let given = self.get(Role::Count).or(self.get(Role::Event));
+        // A cell that is no number is a fault to be named, and no reason for another layout.
+        let is_whole = |cell: &str| as_code(cell).is_none_or(|count| count.fract() == 0.0);
         let is_tally = |at: usize| {
-            view.shows(at, Sign::Tally) && !view.shows(at, Sign::RecordNumber) && view.is_counts(at)
+            view.shows(at, Sign::Tally)
+                && !view.shows(at, Sign::RecordNumber)
+                && view.kind(at) == Kind::Numbers
+                && view.cells(at).all(is_whole)
         };
         given.map_or_else(|| self.free_where(is_tally), |column| vec![column])
     }

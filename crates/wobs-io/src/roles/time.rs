@@ -14,9 +14,9 @@ impl Finder<'_> {
     /// The kind of axis that the options imply, if they do.
     pub(super) fn implied_kind(&self) -> Option<Kind> {
         let facts = [&self.options.as_of, &self.options.since].into_iter().flatten();
-        let mut facts = facts.filter(|fact| *fact != PROVISIONAL && *fact != "last-event");
-        let fact =
-            facts.next().map(|fact| if is_number(fact) { Kind::Numbers } else { Kind::Dates });
+        let facts = facts.filter(|fact| *fact != PROVISIONAL && *fact != "last-event");
+        let are_ages = facts.map(|fact| is_number(fact)).reduce(|one, other| one && other);
+        let fact = are_ages.map(|are_ages| if are_ages { Kind::Numbers } else { Kind::Dates });
         let given = [Role::Origin, Role::Start, Role::Stop].into_iter();
         let columns = given.filter(|&role| self.is_settled(role)).filter_map(|role| self.get(role));
         columns.map(|at| self.view.kind(at)).find(|&kind| kind != Kind::Empty).or(fact)

@@ -173,6 +173,20 @@ fn sheet(layout: usize) -> (Sheet, ReadOptions) {
     (Sheet { names, rows }, options)
 }
 
+/// What a column of [`sheet`] is for.
+fn role(layout: usize, column: usize) -> &'static str {
+    let roles: &[&str] = match layout {
+        0 | 1 | 3 => &["unit", "time", "event"],
+        2 => &["unit", "start", "stop", "event"],
+        4..=6 => &["unit", "time"],
+        7 => &["unit", "stop", "time"],
+        8 => &["time"],
+        9 => &["start", "stop", "count", "copies"],
+        _ => &["origin", "copies", "returns"],
+    };
+    roles[column.min(roles.len() - 1)]
+}
+
 /// The mean at each whole age, from the definition.
 fn truth(layout: usize) -> Vec<f64> {
     let units: Vec<(u32, &[u32])> = match layout {
@@ -232,8 +246,8 @@ fn no_other_curve_is_given_in_silence() {
         let (Sheet { names, rows }, options) = sheet(layout);
         let name =
             |names: &[&'static str], at: usize| names[usize::from(picks[at].0) % names.len()];
-        // Each column's place, name and cells, and whether it is a decoy.
-        let mut columns: Vec<(u8, &str, Vec<String>, bool)> = Vec::new();
+        // Each column's place, name and cells, and its role unless it is a decoy.
+        let mut columns: Vec<(u8, &str, Vec<String>, Option<&str>)> = Vec::new();
         for (at, names) in names.iter().enumerate() {
             // The order of a series is part of its meaning.
             let place = if names.len() == 1 { 200 + at as u8 } else { picks[at].1 % 200 };
@@ -241,13 +255,13 @@ fn no_other_curve_is_given_in_silence() {
                 place,
                 name(names, at),
                 rows.iter().map(|row| row.3[at].clone()).collect(),
-                false,
+                Some(role(layout, at)),
             ));
         }
         for (at, (names, cell)) in (6..).zip(DECOYS).filter(|(at, _)| picks[*at].2) {
             if columns.iter().all(|own| !own.1.eq_ignore_ascii_case(name(names, at))) {
                 let cells = rows.iter().enumerate().map(|(place, row)| cell(row, place)).collect();
-                columns.push((picks[at].1, name(names, at), cells, true));
+                columns.push((picks[at].1, name(names, at), cells, None));
             }
         }
         columns.sort_by_key(|own| own.0);
@@ -265,16 +279,19 @@ fn no_other_curve_is_given_in_silence() {
             right.borrow_mut()[layout] += 1;
             return Ok(());
         }
-        let is_used = |name: &str| data.reading.columns.iter().any(|own| own.name == name);
+        let used_as = |name: &str| {
+            data.reading.columns.iter().find(|own| own.name == name).map(|own| own.role)
+        };
         let is_named =
             |name: &str| data.notices.iter().any(|own| own.message.contains(&format!("`{name}`")));
-        let is_warned = columns
-            .iter()
-            .any(|&(_, name, _, is_decoy)| is_used(name) == is_decoy && is_named(name));
+        let is_warned =
+            columns.iter().any(|&(_, name, _, role)| used_as(name) != role && is_named(name));
         prop_assert!(is_warned, "\n{file}\n{}\n{:#?}", data.reading, data.warnings);
         Ok(())
     };
-    TestRunner::new(config).run(&choices, test).unwrap_or_else(|error| panic!("{error}"));
+    TestRunner::new(config).run(&choices, test).unwrap_or_else(|error| {
+        panic!("{}", error.to_string().split("minimal failing").next().unwrap())
+    });
     // Stopping at every file would pass too.
     assert!(right.borrow().iter().all(|&count| count >= 20), "{right:?}");
 }

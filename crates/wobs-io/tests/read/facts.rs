@@ -210,7 +210,7 @@ fn a_covariate_on_a_start_row_holds_for_its_window() {
 }
 
 #[test]
-fn a_unit_observed_for_an_instant_is_at_risk_at_that_age() {
+fn a_unit_that_leaves_on_its_first_day_is_at_risk_on_that_day() {
     let data = read("id,t,event\nA,0,X\nA,5,End\nB,0,End\n", PLAIN);
     assert_eq!(data.sample.at_risk(&[0.0, 1.0]), [2, 1]);
 }

@@ -141,10 +141,9 @@ fn any_table_opens_as_plain_columns() {
     assert_eq!((file.numbers(0).unwrap(), file.rows().unwrap()), (vec![1.5, 2.0], vec![4, 6]));
     assert!(file.text(1).unwrap().iter().eq([Some("a"), Some("b")]));
     assert!(file.numbers(1).unwrap_err().to_string().contains("row 4: `Stratum` is `a`"));
-    assert_eq!(file.elapsed(2, "2024-02-03", &options).unwrap(), [4.0, 2.0]);
-    assert_eq!(file.elapsed(2, "03/02/2024", &options).unwrap(), [4.0, 2.0]);
-    assert_eq!(file.elapsed(0, "5", &options).unwrap(), [3.5, 3.0]);
-    assert!(file.elapsed(2, "5", &options).is_err() && file.numbers(3).is_err());
+    assert_eq!(file.sales("2024-02-03", &options).unwrap().ages, [4.0, 2.0]);
+    assert_eq!(file.sales("03/02/2024", &options).unwrap().ages, [4.0, 2.0]);
+    assert!(file.sales("5", &options).is_err() && file.numbers(3).is_err());
     for (text, ends) in
         [("end\n1\n2\n", [1.0, 2.0]), ("1\n2\n", [1.0, 2.0]), ("end\n1,5\n2,5\n", [1.5, 2.5])]
     {

@@ -38,9 +38,9 @@ options! {
         units_where: Vec<String> => value("COL=A,B"), repeated, heading(FACTS);
         /// When each repair or episode ended: until then the unit is not at risk
         downtime_end: Option<String> => value("COL"), heading(FACTS);
-        /// The words or codes for a terminal event, such as death or scrapping, which ends a unit's
-        /// history for good and is not counted
-        terminal: Option<String> => value("WORD,…"), heading(FACTS);
+        /// The words or codes, with commas between them, for a terminal event such as death or
+        /// scrapping, which ends a unit's history for good and is not counted
+        terminal: Option<String> => value("WORD"), heading(FACTS);
         /// A column, in either file, that flags a terminal event or gives its date or age
         terminal_column: Option<String> => value("COL"), heading(FACTS);
         /// Drop and count rows that repeat another in every column

@@ -82,7 +82,8 @@ fn cut(claims: &ClaimFile, given: &DataOptions) -> Result<Sample, Error> {
     let limit = given.until.into_iter().chain(given.age_limit).reduce(f64::min);
     let limit = limit.filter(|&limit| limit < sample.horizon());
     // Units that never had a claim are a fault, which the fit must still find.
-    let lost_claims = claims.input.reading.left_out.iter().any(|own| !["totals", "notes"].contains(&own.reason));
+    let lost_claims =
+        claims.input.reading.left_out.iter().any(|own| !["totals", "notes"].contains(&own.reason));
     let is_sound = sample.units().all(|unit| !unit.events().is_empty());
     if is_sound && limit.is_none() || !is_sound && !lost_claims {
         return Ok(sample.clone());

@@ -206,7 +206,7 @@ impl Interpreter<'_> {
                         .set("as_of", "last-event"),
                 );
                 remedies.extend([
-                    Remedy::new("if several codes end a history").ask("end_code", "CODE,…"),
+                    Remedy::new("if several codes end a history").ask("end_code", "CODES"),
                     other(),
                 ]);
                 return Err(Refusal::ask(cause, remedies));

@@ -42,7 +42,7 @@ impl Interpreter<'_> {
                 "if any of {} ends a history",
                 self.listed(meanings, |_| true).unwrap_or_default()
             );
-            self.found.hints.push(Remedy::new(purpose).ask("end_code", "WORD,…"));
+            self.found.hints.push(Remedy::new(purpose).ask("end_code", "WORDS"));
         }
     }
 
