@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use wobs_data::SampleError;
+use wobs_data::{Cancelled, SampleError};
 use wobs_table::engine::{TableError, list};
 use wobs_table::{Limit, ReadNotice, Remedy};
 
@@ -111,6 +111,9 @@ pub enum Problem {
         /// Options that may settle them.
         hints: Vec<String>,
     },
+    /// The reading was stopped through its [`cancellation`](crate::ReadOptions::cancellation).
+    #[error("{Cancelled}")]
+    Cancelled,
 }
 
 impl From<Limit> for Problem {
@@ -177,6 +180,12 @@ impl Refusal {
         }
         let help = Box::new(Help { remedies, notices, reading });
         ReadError { file: file.unwrap_or_else(|| main_file.into()), problem: *problem, help }
+    }
+}
+
+impl From<Cancelled> for Refusal {
+    fn from(_: Cancelled) -> Refusal {
+        Refusal::new(Problem::Cancelled, [])
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use wobs_data::Edges;
+use wobs_data::{Cancellation, Edges};
 use wobs_table::engine::OpenOptions;
 use wobs_table::{Action, DateOrder, Decimal, Remedy, Source, TimeUnit};
 
@@ -106,6 +106,8 @@ pub struct ReadOptions {
     /// Columns to be given with the [`stretches`](crate::Dataset::stretches), which are made only if
     /// this is set.
     pub covariates: Option<Vec<String>>,
+    /// Stops the reading between two of its passes over the rows.
+    pub cancellation: Cancellation,
     /// Whether the file is known to hold only the units that had an event.
     pub(crate) holds_claimants: bool,
     /// Whether a table of sales goes with it.

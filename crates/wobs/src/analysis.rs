@@ -38,7 +38,7 @@ macro_rules! entry_points {
         ) -> Result<$crate::Dataset, $crate::Error> {
             let source = source.into();
             $crate::analysis::checked(options, context, || {
-                $crate::Dataset::read(source, &options.data, options.needs())
+                $crate::Dataset::read(source, &options.data, options.needs(), context)
             })
         }
 

@@ -194,6 +194,7 @@ impl From<ReadError> for Error {
     fn from(error: ReadError) -> Error {
         let code = match &error.problem {
             Problem::BadOptions(message) => return Error::usage("conflicting_options", message),
+            Problem::Cancelled => return Cancelled.into(),
             Problem::Io(_) => "cannot_open",
             Problem::TooLarge(_) => "too_large",
             Problem::NoSuchColumn { .. } => "no_such_column",

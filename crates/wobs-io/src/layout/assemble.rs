@@ -52,6 +52,7 @@ pub(super) fn build(
     describe::reading((&files, &meanings), (survey, &facts), options, found);
     facts::require((&files, &meanings), survey, (&facts, options), found)?;
 
+    options.cancellation.check()?;
     let has_origins = facts.is_dated || files.iter().any(|rows| rows.origin.is_some());
     let time_unit =
         (axis.kind != TimeKind::Numbers).then(|| options.time_unit.unwrap_or(TimeUnit::Days));
@@ -96,6 +97,7 @@ pub(super) fn build(
     }
     limits.find_downtimes(&files[0], &meanings, &mut histories);
     histories.set_limits(limits);
+    options.cancellation.check()?;
     gather(&files, &meanings, survey, &mut histories);
     note_left_out(&files[0], &meanings, &histories, found);
 
@@ -112,6 +114,7 @@ pub(super) fn build(
     if cuts.is_none() {
         files.clear();
     }
+    options.cancellation.check()?;
     (clues.is_dated, clues.edges) = (facts.is_dated, edges);
     let sample =
         builder.build().map_err(|error| faults::refusal(error, clues, (survey, options), found))?;

@@ -96,6 +96,7 @@ fn build(
     options: &ReadOptions,
     found: &mut Findings,
 ) -> Result<Built, Refusal> {
+    options.cancellation.check()?;
     let axis = settle_times(&mut files, survey.layout, options, found)?;
     files.iter_mut().for_each(units::drop_rows);
     if options.returns_leave && survey.layout != Layout::Nevada {

@@ -37,6 +37,7 @@ pub(super) fn load(
     options: &ReadOptions,
     found: &mut Findings,
 ) -> Result<(Survey, Vec<Rows>), Refusal> {
+    options.cancellation.check()?;
     let main = files.main(options)?;
     found.notes = main.notes.clone();
     let windows = files.windows(options)?;
@@ -76,6 +77,7 @@ pub(super) fn load(
         opened.iter().zip(&roles).zip(&extras).zip(selections)
     {
         survey.add_unused(file, roles, extras, &selection, found);
+        options.cancellation.check()?;
         let is_second = !all.is_empty();
         let notes = if is_second { &mut there.notes } else { &mut found.notes };
         let mut load = || {

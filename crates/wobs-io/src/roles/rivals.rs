@@ -21,9 +21,14 @@ impl Finder<'_> {
                 Some(view.is_followed([start, stop], &units))
             }
             (Layout::Log, _) => self.get(Role::Time).map(|time| view.is_before_last(time, &units)),
+            (Layout::Gaps, _) => {
+                let mut inner = vec![true; view.height()];
+                units.iter().filter_map(|rows| rows.last()).for_each(|&last| inner[last] = false);
+                Some(inner)
+            }
             _ => None,
         };
-        if let Some(inner) = inner.as_deref().filter(|_| layout == Layout::Intervals) {
+        if let Some(inner) = inner.as_deref().filter(|_| layout != Layout::Log) {
             self.doubt_event_column(inner)?;
         }
         self.doubt_deaths(inner.as_deref());

@@ -1,10 +1,11 @@
 //! The layouts that are told by a table's shape: `nevada`, `columns`, `wide` and `counts`.
 
 use wobs_table::Remedy;
-use wobs_table::engine::{DateText, is_missing, is_number, parse_month};
+use wobs_table::engine::{DateText, is_missing, is_number, list, parse_month};
 
 use super::{Finder, Kind, least_by, prefer};
 use crate::error::Refusal;
+use crate::findings::Weight;
 use crate::layout::{Layout, as_code};
 use crate::names::{Name, Role, Sign};
 
@@ -138,6 +139,13 @@ impl Finder<'_> {
         prefer(&mut periods, |at| view.kind(at) == Kind::Dates);
         prefer(&mut periods, |at| view.shows(at, Sign::InService));
         self.take_one(Role::Origin, &periods)?;
+        if let Some(column) = self.get(Role::Copies).filter(|_| !self.is_settled(Role::Copies)) {
+            let message = format!("{} is read as the number shipped", view.quoted(column));
+            self.doubt_numbers_of_units(
+                &message,
+                self.free_where(|at| at < first && view.is_counts(at)),
+            );
+        }
         Ok(())
     }
 
@@ -244,7 +252,12 @@ impl Finder<'_> {
         let view = self.view;
         let (at_risk, tally) = (self.at_risk(), self.tally());
         let tally: Vec<usize> = tally.into_iter().filter(|at| !at_risk.contains(at)).collect();
-        let is_unit = |at: usize| self.rank(Role::Unit, at).is_some() && !at_risk.contains(&at);
+        // Periods have a number each, and unlike units they never start together.
+        let are_apart = self.starts_and_stops().concat().iter().all(|&at| !view.has_repeats(at));
+        let numbers_periods = |at: usize| !at_risk.is_empty() && are_apart && view.numbers_rows(at);
+        let is_unit = |at: usize| {
+            self.rank(Role::Unit, at).is_some() && !at_risk.contains(&at) && !numbers_periods(at)
+        };
         let Some(&count) = tally.first() else { return false };
         if self.get(Role::Unit).is_some()
             || self.is_open(Role::Unit) && !self.free_where(is_unit).is_empty()
@@ -287,6 +300,9 @@ impl Finder<'_> {
         self.roles.settled[Role::Count as usize] = false;
         self.take_one(Role::Count, &tally)?;
         self.unit_by_name();
+        if !self.is_settled(Role::Unit) && self.get(Role::Copies).is_some() {
+            self.roles.set(Role::Unit, self.get(Role::Unit).filter(|&at| !view.numbers_rows(at)));
+        }
         self.by_name(&[Role::Cost])?;
         let [starts, stops] = self.starts_and_stops();
         self.take_one(Role::Start, &starts)?;
@@ -304,7 +320,27 @@ impl Finder<'_> {
         {
             self.guess(Role::Count, column);
         }
-        self.require(Role::Count, "holds each period's count").map(drop)
+        self.require(Role::Count, "holds each period's count")?;
+        if self.is_open(Role::Copies) && self.get(Role::Unit).is_none() {
+            let message = "the counts are read as those of one system";
+            self.doubt_numbers_of_units(message, self.free_where(|at| view.is_counts(at)));
+        }
+        Ok(())
+    }
+
+    /// Doubts the number of units, if any of some unused columns could hold it.
+    fn doubt_numbers_of_units(&mut self, reading: &str, mut columns: Vec<usize>) {
+        let (view, asked) = (self.view, self.asked_for());
+        columns.retain(|at| !asked.contains(at) && !view.is_flags(*at) && !view.numbers_rows(*at));
+        columns.truncate(3);
+        if !columns.is_empty() {
+            let names = list(columns.iter().map(|&at| view.grid.name(at)));
+            let remedy =
+                |&at: &usize| self.naming("if that is the number of units", Role::Copies, at);
+            let remedies: Vec<Remedy> = columns.iter().map(remedy).collect();
+            let message = format!("{reading}, and nothing is taken from {names}");
+            self.found.doubt(Weight::Rival(0.0), "column_unused", message, remedies);
+        }
     }
 
     /// Turns a log into counts by unit and period if its event column is one of counts, none of which

@@ -63,7 +63,11 @@ impl Finder<'_> {
             };
             self.take_one(Role::Origin, &self.free_where(is_sale))?;
         }
+        let had_unit = self.get(Role::Unit).is_some();
         self.unit_by_contents(layout)?;
+        if !had_unit && self.get(Role::Unit).is_some() {
+            self.test_time_in_units()?;
+        }
         if layout == Layout::Log && self.counts_by_unit() {
             return Ok(Layout::Counts);
         }

@@ -90,6 +90,18 @@ impl Finder<'_> {
         Ok(())
     }
 
+    /// Chooses the time again if it was chosen before the units were known, and never changes within one.
+    pub(super) fn test_time_in_units(&mut self) -> Result<(), Refusal> {
+        let time = self.get(Role::Time).filter(|_| !self.is_settled(Role::Time));
+        let is_named = |at: usize| self.rank(Role::Time, at).is_some();
+        if time.is_some_and(|at| is_named(at) && !self.view.varies(at, &self.units())) {
+            self.roles.set(Role::Time, None);
+            self.time(self.implied_kind(), true)?;
+            self.roles.set(Role::Time, self.get(Role::Time).or(time));
+        }
+        Ok(())
+    }
+
     /// The free columns of numbers or dates, without the one that would have to name the units.
     pub(super) fn possible_ages(&self) -> Vec<usize> {
         let view = self.view;

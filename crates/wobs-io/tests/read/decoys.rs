@@ -236,7 +236,7 @@ fn no_other_curve_is_given_in_silence() {
     let choices =
         (0..11usize, prop::collection::vec((any::<u8>(), any::<u8>(), any::<bool>()), 11));
     let config = ProptestConfig {
-        cases: 1500,
+        cases: 2500,
         rng_seed: RngSeed::Fixed(14),
         failure_persistence: None,
         ..Default::default()

@@ -95,3 +95,9 @@ fn what_is_not_a_table_is_named() {
     let error = wobs_io::read("no/such.csv", &ReadOptions::default()).unwrap_err();
     assert!(error.to_string().starts_with("no/such.csv: "));
 }
+
+#[test]
+fn a_cancelled_reading_says_so() {
+    let error = try_read("id,time,event\nA,9,End\n", &|o| o.cancellation.cancel()).unwrap_err();
+    assert!(matches!(error.problem, wobs_io::Problem::Cancelled), "{error}");
+}

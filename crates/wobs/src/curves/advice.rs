@@ -73,7 +73,8 @@ impl CurveMethod {
             || (method.resampling() == Resampling::None
                 && (variance == Variance::Poisson || (variance == Variance::Zuo && is_model)));
         match method.resampling() {
-            _ if events == 0 || units == 1 => None,
+            // Totals allow nothing else, and have a notice of their own.
+            _ if events == 0 || units == 1 || !self.process.has_histories => None,
             _ if assumes_poisson => {
                 Some("under heterogeneity, since they assume a Poisson process".into())
             }

@@ -69,7 +69,7 @@ pub fn read(
 ) -> Result<Dataset, Error> {
     let source = source.into();
     options.check()?;
-    let read = || Dataset::read(source, options, Needs { causes: true, rows: None });
+    let read = || Dataset::read(source, options, Needs { causes: true, rows: None }, context);
     context.install(read).map_err(|error| error.offered_by(options))
 }
 
@@ -83,8 +83,9 @@ impl Dataset {
         source: Source,
         given: &DataOptions,
         needs: Needs,
+        context: &Context,
     ) -> Result<Dataset, Error> {
-        let mut options = given.for_the_reader();
+        let mut options = given.for_the_reader(context);
         options.causes = needs.causes;
         options.covariates.clone_from(&needs.rows);
         let file = path_of(&source);

@@ -3,6 +3,7 @@
 use wobs_data::Edges;
 use wobs_io::{DateOrder, Decimal, Layout, ReadOptions, Source, TimeUnit};
 
+use crate::context::Context;
 use crate::error::Error;
 use crate::options::{Checked, OptionSet, Rule};
 
@@ -145,9 +146,10 @@ impl DataOptions {
         self.terminal.is_some() || self.terminal_column.is_some()
     }
 
-    pub(crate) fn for_the_reader(&self) -> ReadOptions {
+    pub(crate) fn for_the_reader(&self, context: &Context) -> ReadOptions {
         let given = self.clone();
         let mut options = ReadOptions::default();
+        options.cancellation = context.cancellation().clone();
         options.cost = given.cost;
         options.by = given.by;
         options.from = given.from;

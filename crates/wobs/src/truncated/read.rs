@@ -36,12 +36,12 @@ pub fn read(
     context: &Context,
 ) -> Result<Claims, Error> {
     let source = source.into();
-    analysis::checked(options, context, || read_checked(source, options))
+    analysis::checked(options, context, || read_checked(source, options, context))
 }
 
-fn read_checked(source: Source, options: &Options) -> Result<Claims, Error> {
+fn read_checked(source: Source, options: &Options, context: &Context) -> Result<Claims, Error> {
     let (given, described) = (&options.data, &options.population);
-    let mut reading = given.for_the_reader();
+    let mut reading = given.for_the_reader(context);
     let is_ignored = options.estimator == Some(Estimator::Conditional) && described.is_known();
     let table = if is_ignored { None } else { described.open(&source, &reading)? };
     reading.by = table.as_ref().and_then(|own| described.stratum_column(own));

@@ -37,7 +37,8 @@ impl Interpreter<'_> {
             self.find_end(meanings);
         }
         // Only a word that comes last can end a history.
-        if !meanings.has(ends) && !self.last_only(meanings).is_empty() {
+        let could_end = |level: usize| !Sense::PlannedWork.fits(self.rows.event.levels.get(level));
+        if !meanings.has(ends) && self.last_only(meanings).iter().any(|own| could_end(own.level)) {
             let purpose = format!(
                 "if any of {} ends a history",
                 self.listed(meanings, |_| true).unwrap_or_default()
