@@ -7,11 +7,9 @@ use wobs_math::linalg::{Dependence, dot, factor_semidefinite};
 
 use crate::error::IntervalError;
 use crate::influence::influences;
-use crate::method::{
-    allowing_for_one_more, before_any_event, freedom, gamma_quantile, has_refunds,
-    may_not_be_positive, symmetric,
-};
+use crate::method::{before_any_event, freedom, has_refunds, may_not_be_positive, symmetric};
 use crate::procedure::{Evidence, Interval, IntervalProcedure};
+use crate::skewed::band_limits;
 
 /// The error is followed at this many evenly spaced events, and as many in geometric steps, since
 /// its correlation falls with the logarithm of the count.
@@ -69,10 +67,10 @@ fn limits(evidence: &Evidence<'_>, critical: f64) -> Vec<Option<Interval>> {
         evidence.sample.cancellation().check().ok()?;
         let estimate: &Estimate = estimate.as_ref()?;
         before_any_event(estimate, tail).or_else(|| {
-            let critical: f64 = student.at(freedom(estimate, units)?);
-            match may_not_be_positive(estimate.mcf, critical * estimate.se()?, has_refunds) {
-                true => symmetric(estimate, critical),
-                false => skewed(estimate, critical),
+            let t: f64 = student.at(freedom(estimate, units)?);
+            match may_not_be_positive(estimate.mcf, t * estimate.se()?, has_refunds) {
+                true => symmetric(estimate, t),
+                false => band_limits(estimate, t, critical),
             }
         })
     };
@@ -108,14 +106,6 @@ pub(crate) fn for_difference(
     }
     let critical: f64 = critical_value(&pair[0], &sum, rows);
     Ok(pair.map(|own| limits(&own, critical)))
-}
-
-/// Far in the tail the log scale puts the lower limit of a small count too high, so that one comes
-/// from the gamma law.
-fn skewed(estimate: &Estimate, critical: f64) -> Option<Interval> {
-    let log: Interval = allowing_for_one_more(estimate, critical)?;
-    let gamma: f64 = gamma_quantile(estimate.mcf, estimate.variance?, -critical);
-    Interval::new(log.lower.min(gamma), log.upper)
 }
 
 /// An age at which the error is followed.

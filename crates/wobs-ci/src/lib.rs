@@ -36,6 +36,7 @@ mod method;
 mod monotone;
 mod percentile;
 mod procedure;
+mod skewed;
 
 pub use band::Band;
 pub use confidence::{Comparison, Confidence, Curve, Outcome};

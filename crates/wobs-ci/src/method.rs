@@ -9,6 +9,7 @@ use crate::error::IntervalError;
 use crate::influence::accelerations;
 use crate::percentile::{bca, percentile, studentized};
 use crate::procedure::{Evidence, Interval, IntervalProcedure, Resampling};
+use crate::skewed::skewed_limits;
 
 /// Fewer ages than this are not worth a second thread.
 const PARALLEL_AGES: usize = 64;
@@ -20,8 +21,8 @@ const PARALLEL_AGES: usize = 64;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Student's t on the log scale, with an upper limit that allows for thinly watched ages; on the
-    /// plain scale where a mean cost may not be positive.
+    /// Student's t on the log scale, with limits that allow for small risk sets; on the plain
+    /// scale where a mean cost may not be positive.
     #[default]
     LogT,
     /// Student's t.
@@ -57,7 +58,7 @@ impl IntervalProcedure for Method {
                     (se, t) if may_not_be_positive(estimate.mcf, t * se, has_refunds) => {
                         symmetric(estimate, t)
                     }
-                    (_, t) => allowing_for_one_more(estimate, t),
+                    (_, t) => skewed_limits(estimate, t, z),
                 })
             }
             Method::T => {
@@ -153,20 +154,4 @@ pub(crate) fn symmetric(estimate: &Estimate, critical: f64) -> Option<Interval> 
 pub(crate) fn on_log_scale(estimate: &Estimate, critical: f64) -> Option<Interval> {
     let factor: f64 = (critical * estimate.se()? / estimate.mcf).exp();
     Interval::new(estimate.mcf / factor, estimate.mcf * factor).filter(|_| estimate.mcf > 0.0)
-}
-
-/// The quantile of the gamma law with the given mean and variance that lies `critical` standard
-/// normal deviations out (Wilson and Hilferty 1931).
-pub(crate) fn gamma_quantile(mean: f64, variance: f64, critical: f64) -> f64 {
-    let third: f64 = variance.sqrt() / mean / 3.0;
-    mean * (1.0 - third * third + critical * third).max(0.0).powi(3)
-}
-
-/// The limits on the log scale, but no lower an upper one than the gamma limit with one more event
-/// (Fay and Feuer 1997). The two are about the same where all events weigh alike; where some ages
-/// were thinly watched, the variance knows nothing of the heavy events that failed to occur there.
-pub(crate) fn allowing_for_one_more(estimate: &Estimate, critical: f64) -> Option<Interval> {
-    let (log, variance) = (on_log_scale(estimate, critical)?, estimate.variance?);
-    let gamma = |more: f64| gamma_quantile(estimate.mcf + more, variance + more * more, critical);
-    Interval::new(log.lower, log.upper.max(estimate.resolution.map_or(0.0, gamma)))
 }

@@ -104,6 +104,36 @@ fn a_thinly_watched_stretch_without_events_raises_the_default_upper_limit() {
     assert!((upper - 1.87).abs() < 0.02, "{upper}");
 }
 
+/// 200 units to age 2 with an event each, and one to age 20 with these events after that.
+fn drop_to_one(late: &[f64]) -> Sample {
+    let mut builder = Sample::builder();
+    for index in 1..=200 {
+        let unit = builder.unit("");
+        let end = if index == 1 { 20.0 } else { 2.0 };
+        builder.window(unit, 0.0, end).event(unit, f64::from(index) / 100.0);
+        for &age in late.iter().filter(|&&age| age < end) {
+            builder.event(unit, age);
+        }
+    }
+    builder.build().unwrap()
+}
+
+#[test]
+fn just_after_a_drop_the_limits_allow_for_the_few_events_there() {
+    let at = |late: &[f64], age: f64, procedure: &dyn IntervalProcedure| {
+        let curve =
+            Confidence::new().curve(&drop_to_one(late), &Nonparametric::new(), procedure, &[age]);
+        curve.unwrap().intervals[0].unwrap()
+    };
+    // At the earlier rate the curve is 2 by age 4, and the lone unit has no event 37% of the time.
+    assert!(at(&[], 4.0, &Method::LogT).upper > 3.0);
+    // Its one event at 2.1, where the curve is 1.05, has a chance of 5%.
+    assert!(at(&[2.1], 2.1, &Method::LogT).lower < 1.05);
+    let late: Vec<f64> = (3..12).map(f64::from).collect();
+    let (band, pointwise) = (at(&late, 20.0, &Band::new()), at(&late, 20.0, &Method::LogT));
+    assert!(band.lower < pointwise.lower && pointwise.upper < band.upper && band.upper < 50.0);
+}
+
 #[test]
 fn bad_settings_and_samples_are_refused() {
     let run = |confidence: Confidence, counts: &[u32], method: Method| {

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::cancellation::Cancelled;
+use crate::engine::Skew;
 use crate::interval::Interval;
 use crate::resampling::{Refit, ResamplePlan, Resampler};
 use crate::sample::Sample;
@@ -56,13 +57,15 @@ pub struct Estimate {
     /// What one more event would typically add to `mcf`. Upper limits allow for events that chance
     /// kept out of the sample by means of it.
     pub resolution: Option<f64>,
+    #[serde(skip)]
+    pub(crate) skew: Skew,
 }
 
 impl Estimate {
     /// An estimate with no variance; `None` unless `mcf` is finite.
     pub fn new(mcf: f64) -> Option<Estimate> {
-        let estimate =
-            Estimate { mcf, variance: None, freedom: None, filled: 0.0, resolution: None };
+        let (variance, freedom, resolution, skew) = (None, None, None, Skew::default());
+        let estimate = Estimate { mcf, variance, freedom, filled: 0.0, resolution, skew };
         mcf.is_finite().then_some(estimate)
     }
 

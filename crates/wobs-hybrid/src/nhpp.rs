@@ -144,6 +144,13 @@ impl BlockKernel for Kernel {
     }
 }
 
+/// The greatest sum over units of squared shares of two parts together, given that of each. It is
+/// reached when the two fall alike among the units.
+#[inline(always)]
+fn joined<R: Real>(first: R, second: R) -> R {
+    (first.abs().sqrt() + second.abs().sqrt()).squared()
+}
+
 /// A fitted rate and the gaps that it fills.
 struct Filler<'a, R: Real> {
     basis: &'a Basis,
@@ -233,10 +240,8 @@ impl<R: Real> Filler<'_, R> {
                             direct: seen.direct + fill.direct + direct * 2.0,
                             poisson: seen.poisson + fill.poisson + modelled * 2.0,
                             compared: seen.compared + fill.compared,
-                            // The bound that holds however the two parts fall among the units.
-                            concentration: (seen.concentration.abs().sqrt()
-                                + fill.concentration.sqrt())
-                            .squared(),
+                            concentration: joined(seen.concentration, fill.concentration),
+                            frailty: joined(seen.frailty, fill.frailty),
                         };
                     },
                 );

@@ -8,7 +8,7 @@ use wobs_data::{Estimate, FittedMcf, Interval, Sample, Variance, Warning};
 use wobs_math::distributions::normal_critical;
 use wobs_math::linalg::quadratic_form;
 
-use crate::engine::{Basis, Filling, Fit, Rate, Smooth, Uncertainty, plain_model};
+use crate::engine::{Basis, Column, Filling, Fit, Rate, Smooth, Uncertainty, plain_model};
 use crate::error::NhppError;
 use crate::estimator::Nhpp;
 use crate::general::General;
@@ -78,15 +78,15 @@ impl NhppFit {
         }
     }
 
-    /// Each row's influence on each parameter, and its share of the information.
-    pub(crate) fn columns(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
-        let (mut influence, shares) =
-            self.fit.influence_and_shares(&self.basis, self.basis.sample.weights());
+    /// The rows' parts in each parameter.
+    pub(crate) fn columns(&self) -> Vec<Column<f64>> {
+        let mut columns = self.fit.columns(&self.basis, self.basis.sample.weights());
         if let Some(general) = &self.general {
-            let width: usize = self.rate_width();
-            influence[..width].clone_from_slice(&general.influence[..width]);
+            for (column, own) in columns.iter_mut().zip(&general.influence[..self.rate_width()]) {
+                column.influence.clone_from(own);
+            }
         }
-        (influence, shares)
+        columns
     }
 
     /// The rate's parameters and any mean cost, each with its gradient in the engine's parameters.

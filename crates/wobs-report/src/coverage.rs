@@ -94,8 +94,8 @@ pub fn figure(outcome: &Outcome) -> Figure {
         for (place, first) in ages.iter().enumerate().take(MAX_CURVES) {
             let found = || procedures.iter().map(|ages| &ages[place]);
             let name = match outcome.options.at {
-                Some(_) => format!("{} {}", outcome.input.time_name, number(first.age)),
-                None => ["half-way", "at the horizon"][place.min(1)].into(),
+                None if place < 2 => ["half-way", "at the horizon"][place].into(),
+                _ => format!("{} {}", outcome.input.time_name, number(first.age)),
             };
             let points = (0..).map(f64::from).zip(found().map(|own| 100.0 * own.coverage));
             let bars = found().map(|own| {

@@ -35,6 +35,8 @@ mod rate;
 mod scheme;
 mod stand_in;
 
+#[doc(hidden)]
+pub use coverage::ages_after_drops;
 pub use coverage::{Accuracy, Coverage, CurveCoverage, Datasets, Study, Tally};
 pub use error::SimError;
 pub use fleet::{Fleet, History};

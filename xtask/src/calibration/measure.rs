@@ -9,7 +9,7 @@ use wobs_sim::{Fleet, Study, Tally};
 use super::design::Cell;
 
 /// A 95% normal interval spans this many standard deviations.
-const NORMAL_SPAN: f64 = 3.92;
+pub const NORMAL_SPAN: f64 = 3.92;
 
 /// A method, and the data sets on which it is tried.
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 mod design;
 mod measure;
 mod page;
+mod staggered;
 
 use std::path::PathBuf;
 
@@ -22,8 +23,15 @@ pub struct Args {
     run: Run,
     /// Run only these trials [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    #[arg(value_parser = page::TRIALS.map(|(name, _)| name))]
+    #[arg(value_parser = trial_names())]
     trials: Option<Vec<String>>,
+    /// Designs to draw at random [default: 200]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    designs: Option<u64>,
+}
+
+fn trial_names() -> Vec<&'static str> {
+    staggered::TRIALS.iter().chain(&page::TRIALS).map(|trial| trial.0).collect()
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -35,7 +43,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         estimator: &LocalHybrid::new(),
         procedure: &Method::LogT,
         least_event_ages: LEAST_EVENT_AGES,
-        datasets: args.run.datasets_or(5000, 40),
+        datasets: args.run.datasets_or(2000, 40),
         seed: args.run.seed(),
     };
     let (zuo, robust) =
@@ -76,9 +84,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             grid(&MAIN_PROCESSES, &MAIN_SHAPES, &[(50, 100)]),
         ),
     ];
-    if let Some(names) = &args.trials {
-        plan.retain(|(trial, _)| names.iter().any(|name| name == trial.name));
-    }
+    let wanted =
+        |name: &str| args.trials.as_ref().is_none_or(|names| names.iter().any(|own| own == name));
+    let designs = args.designs.unwrap_or(if args.run.quick { 10 } else { 200 });
+    let along = staggered::run(wanted, designs, usual.datasets, usual.seed)?;
+    plan.retain(|(trial, _)| wanted(trial.name));
     let bar = study::progress(
         plan.iter().map(|(trial, cells)| trial.datasets * cells.len() as u64).sum(),
     )?;
@@ -87,5 +97,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let rows: Vec<Row> = runs.collect::<anyhow::Result<_>>()?;
     bar.finish_and_clear();
     study::save(&folder, "calibration.csv", &study::csv(&rows)?)?;
-    study::save(&folder, "calibration.md", &page::page(&rows, usual.datasets, usual.seed))
+    study::save(&folder, "calibration-staggered.csv", &study::csv(&along)?)?;
+    let page = page::page(&staggered::sections(&along), &rows, usual.datasets, usual.seed);
+    study::save(&folder, "calibration.md", &page)
 }

@@ -18,14 +18,16 @@ pub const TRIALS: [(&str, &str); 11] = [
     ("band", "`--band` with 50 units and 100 events: coverage of the whole curve"),
 ];
 
-pub fn page(rows: &[Row], datasets: u64, seed: u64) -> String {
+/// The page, with the sections on `staggered` follow-up first.
+pub fn page(staggered: &str, rows: &[Row], datasets: u64, seed: u64) -> String {
     let mut page: String = format!(
         "# Calibration\n\n\
          Written by `cargo xtask calibration`: {datasets} data sets a cell, seed {seed}, 95% nominal. \
-         [Which interval?](../intervals.md) explains the design, and `calibration.csv` has every cell. \
+         [Which interval?](../intervals.md) explains the design, and `calibration-staggered.csv` and \
+         `calibration.csv` have every cell. \
          A coverage near 0.95 has a Monte Carlo error of {:.4}, so the lowest of many cells lies two \
          or three such errors below its true value. Width is a cell's median width at the end time, \
-         over 3.92 times the root mean squared error.\n",
+         over 3.92 times the root mean squared error.\n{staggered}",
         (0.95 * 0.05 / datasets as f64).sqrt()
     );
     for (name, heading) in TRIALS {

@@ -1,6 +1,7 @@
 //! The estimator of Ghosh and Lin, and samples that carry deaths.
 
 use wobs_causes::Causes;
+use wobs_data::engine::Skew;
 use wobs_data::{McfEstimator, Sample, SampleError, Unit, Variance, Warning, Window};
 use wobs_np::{GhoshLin, Nonparametric};
 
@@ -82,6 +83,7 @@ fn without_deaths_it_is_the_nonparametric_estimator() {
             {
                 let (ours, plain) = (ours.unwrap(), plain.unwrap());
                 assert_near(ours.mcf, plain.mcf, 1e-12);
+                assert_near(Skew::of(&ours).carried, Skew::of(&plain).carried, 1e-7);
                 assert_near(ours.variance.unwrap_or(-1.0), plain.variance.unwrap_or(-1.0), 1e-9);
                 assert_near(
                     ours.freedom.map_or(0.0, f64::recip),
@@ -91,6 +93,16 @@ fn without_deaths_it_is_the_nonparametric_estimator() {
             }
         }
     }
+}
+
+#[test]
+fn the_last_survivors_events_weigh_no_more_than_anybodys() {
+    // With complete follow-up the share alive over the number at risk stays 1/4.
+    let deaths = [Some(2.0), Some(3.0), Some(4.0), None];
+    let sample = complete(&[&[(1.0, 0)][..], &[], &[], &[(6.0, 0)]]).with_deaths(&deaths).unwrap();
+    let skew = Skew::of(&GhoshLin::new().fit(&sample).unwrap().at(&[10.0])[0].unwrap());
+    assert_near(skew.heavy_weight, 0.25, 1e-12);
+    assert_near(skew.usual_weight, 0.25, 1e-12);
 }
 
 #[test]

@@ -81,7 +81,8 @@ fn costs_groups_origins_and_bands_are_simulated() {
     let found =
         wobs("coverage fixtures/bladder.csv --by rx --ci t --datasets 20 --format json").json();
     let groups: Vec<_> = rows(&found).iter().map(|row| row["group"].as_str().unwrap()).collect();
-    assert_eq!(groups, ["1", "1", "2", "2"]);
+    // Half-way and the horizon, and the ages after each group's drops.
+    assert_eq!(groups, ["1", "1", "1", "1", "2", "2", "2"]);
 }
 
 #[test]

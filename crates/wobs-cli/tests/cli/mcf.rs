@@ -87,7 +87,8 @@ fn past_the_horizon_only_the_model_answers() {
 #[test]
 fn advice_comes_only_when_it_applies() {
     let result = |arguments: &str| wobs(&format!("mcf {arguments} --format json")).json();
-    assert_eq!(result("fixtures/valve_seats.csv")["warnings"], json!([]));
+    assert_eq!(result("fixtures/valve_seats.csv --at 600")["warnings"], json!([]));
+    assert!(warns(&result("fixtures/valve_seats.csv"), "one or two units carry the curve"));
     assert_eq!(result("fixtures/valve_seats.csv")["settings"]["estimator"], "np");
     assert!(warns(&result(&format!("{SPARSE} --estimator np")), "biased low"));
     assert!(warns(&result(SPARSE), "% had one") && !warns(&result(SPARSE), "too seldom"));

@@ -126,6 +126,13 @@ fn flags() {
 
 const STORED: &str = "fixtures/formats";
 
+/// The stored results have the default interval as it was before it allowed for small risk sets.
+const CORRECTED: [&str; 3] = ["se", "lower", "upper"];
+
+fn stored_result() -> Value {
+    serde_json::from_slice(&fs::read(root().join(STORED).join("result-1.json")).unwrap()).unwrap()
+}
+
 /// Whatever is in the stored value is in today's too.
 fn assert_kept(stored: &Value, today: &Value) {
     match stored {
@@ -143,10 +150,15 @@ fn assert_kept(stored: &Value, today: &Value) {
 
 #[test]
 fn logs_of_format_1_give_the_stored_result() {
-    let mut stored: Value =
-        serde_json::from_slice(&fs::read(root().join(STORED).join("result-1.json")).unwrap())
-            .unwrap();
-    assert_kept(&stored, &wobs(&format!("mcf {STORED}/log-1.csv --cost --format json")).json());
+    let mut stored = stored_result();
+    let today = wobs(&format!("mcf {STORED}/log-1.csv --cost --format json")).json();
+    for (place, row) in stored["rows"].as_array_mut().unwrap().iter_mut().enumerate() {
+        for key in CORRECTED {
+            assert_eq!(row[key].is_number(), today["rows"][place][key].is_number());
+            row[key] = today["rows"][place][key].clone();
+        }
+    }
+    assert_kept(&stored, &today);
     stored = stored["rows"].take();
     // Start/stop rows are open on the left unless told, and so have nobody at risk as a gap ends.
     for log in ["log-1.tsv", "log-1.parquet", "log-1.arrow", "intervals-1.csv --edges closed"] {
@@ -160,6 +172,7 @@ fn logs_of_format_1_give_the_stored_result() {
 #[test]
 fn result_tables_of_schema_1_open_and_mean_what_they_did() {
     let today = wobs(&format!("mcf {STORED}/log-1.csv --cost --format json")).json();
+    let stored = stored_result();
     for name in ["result-1.csv", "result-1.parquet", "result-1.arrow"] {
         let mut file =
             PlainFile::open((&root().join(STORED).join(name)).into(), &ReadOptions::default())
@@ -168,10 +181,11 @@ fn result_tables_of_schema_1_open_and_mean_what_they_did() {
         for (place, column) in file.names().to_vec().iter().enumerate() {
             let values = file.numbers(place).unwrap();
             assert_eq!(values.len(), today["rows"].as_array().unwrap().len());
+            let result = if CORRECTED.contains(&column.as_str()) { &stored } else { &today };
             values
                 .iter()
                 .enumerate()
-                .for_each(|(row, value)| assert_close(&today["rows"][row][column], *value, 1e-9));
+                .for_each(|(row, value)| assert_close(&result["rows"][row][column], *value, 1e-9));
         }
     }
 }

@@ -4,12 +4,9 @@
 
 use wobs_math::Real;
 
+use super::heterogeneity::Heterogeneity;
 use crate::estimator::Variance;
-use crate::sample::Sample;
 
-/// The smooth rate against which units are compared is constant on this many equal pieces of the
-/// age range: enough to follow a bathtub, few enough that each piece pools many windows.
-pub(super) const PIECES: usize = 8;
 /// The one-sided 95% normal quantile: how sure the data must be before the Poisson floor gives way.
 const FLOOR_DOUBT: f64 = 1.644_853_626_951_472_2;
 /// The fewest whole degrees of freedom on which Student's law has a variance.
@@ -37,10 +34,14 @@ pub struct Parts<R> {
     pub direct: R,
     /// The variance under a Poisson process.
     pub poisson: R,
-    /// The part of `poisson` that comes from ages at which units can be compared.
+    /// The part of `poisson` that comes from ages at which units can be compared; for the
+    /// calibrated variance, from all ages.
     pub compared: R,
     /// The sum over units of the squares of their shares of `compared`.
     pub concentration: R,
+    /// The sum over units of the squares of their shares of `mcf`: what frailties of variance 1 add
+    /// to its variance. Only the calibrated variance has it.
+    pub frailty: R,
 }
 
 impl<R: Real> Parts<R> {
@@ -59,18 +60,32 @@ impl<R: Real> Parts<R> {
         Spread { variance, inverse_df: R::zero() }
     }
 
+    /// The effective number of units that carry the variance.
+    #[inline(always)]
+    fn carriers(self) -> R {
+        self.compared.squared().over(self.concentration).at_least(R::of(1.0))
+    }
+
+    /// The part of the estimate that those units carry: k equal shares of it have the squares `frailty`.
+    pub(super) fn carried(self) -> R {
+        (self.carriers() * self.frailty.at_least(R::zero())).sqrt()
+    }
+
     #[inline(always)]
     fn calibrate(self, units: &Heterogeneity<R>) -> Spread<R> {
         let one = R::of(1.0);
         let (robust, poisson) = (self.direct.at_least(R::zero()), self.poisson.at_least(R::zero()));
-        let freedom = (self.compared.squared().over(self.concentration) - 1.0).at_least(one);
-        let mixed = poisson + self.mcf.squared() * (units.variance.over(units.count)).at_most(one);
+        let (carriers, frailty) = (self.carriers(), self.frailty.at_least(R::zero()));
+        let freedom = (carriers - 1.0).at_least(one);
+        let mixed = poisson + (units.variance * frailty).at_most(self.mcf.squared());
 
         // The upper confidence limit of the robust variance, by Wilson and Hilferty (1931). The
         // floor may not exceed it, so the floor fades as units are added.
         let ninth = R::of(2.0 / 9.0) / freedom;
         let root = one - ninth - ninth.sqrt() * FLOOR_DOUBT;
-        let limit = robust / (root * root * root);
+        // A few counts often tie by chance, which that limit does not foresee, so a term that
+        // vanishes with more units keeps it from 0.
+        let limit = (robust + poisson / carriers.squared()) / (root * root * root);
         let floor = R::pick(root.exceeds(0.0) & robust.exceeds(0.0), mixed.at_most(limit), mixed);
         let variance = robust.at_least(floor);
 
@@ -79,101 +94,13 @@ impl<R: Real> Parts<R> {
         let model_excess = (floor - poisson).at_least(R::zero());
         let inverse_df =
             model_excess / (units.count - 1.0).at_least(one) + (variance - floor) / freedom;
+        // Where one unit carries the variance the robust one is no check on the frailty variance,
+        // so the error of that counts in full (Satterthwaite 1946), even if its estimate is 0.
+        let alone = (R::of(2.0) - carriers).at_least(R::zero());
+        let unchecked = alone * frailty.over(variance).squared().over(units.information);
         Spread {
             variance,
-            inverse_df: inverse_df.over(variance).at_most(R::of(1.0 / LEAST_FREEDOM)),
+            inverse_df: (inverse_df.over(variance) + unchecked).at_most(R::of(1.0 / LEAST_FREEDOM)),
         }
     }
-}
-
-/// How much units differ in their rates, seen in their whole histories.
-#[derive(Clone, Copy)]
-pub struct Heterogeneity<R> {
-    /// The variance of a unit's rate multiplier.
-    pub variance: R,
-    /// The effective number of units.
-    pub count: R,
-}
-
-impl<R: Real> Heterogeneity<R> {
-    /// The estimate if the variance `kind` needs it, and none otherwise.
-    pub fn for_variance(kind: Variance, sample: &Sample, weights: &[R]) -> Heterogeneity<R> {
-        match kind {
-            Variance::Calibrated => Self::estimate(sample, weights),
-            _ => Heterogeneity { variance: R::zero(), count: R::of(1.0) },
-        }
-    }
-
-    /// The moment estimate from each unit's count and its expected count under a coarse rate.
-    pub fn estimate(sample: &Sample, weights: &[R]) -> Heterogeneity<R> {
-        let timeline = sample.timeline();
-        let exposures: &[[f64; PIECES]] = timeline.exposures(sample);
-        R::vectorized(
-            #[inline(always)]
-            || {
-                let zeros = [R::zero(); PIECES];
-                let (mut events, mut time, mut time_squares, mut rates) =
-                    (zeros, zeros, zeros, zeros);
-                for entry in &timeline.entries {
-                    let piece: usize =
-                        piece_of(position(sample, timeline.ages[entry.slot as usize]));
-                    events[piece] += weights[entry.unit as usize] * entry.count;
-                }
-                for (&weight, exposure) in weights.iter().zip(exposures) {
-                    for piece in 0..PIECES {
-                        time[piece] += weight * exposure[piece];
-                        time_squares[piece] += weight * (exposure[piece] * exposure[piece]);
-                    }
-                }
-                // What the squared residuals sum to under a Poisson process, the rates being fitted.
-                let (mut chance, mut total) = (R::zero(), R::zero());
-                for piece in 0..PIECES {
-                    rates[piece] = events[piece].over(time[piece]);
-                    chance += events[piece] - rates[piece] * time_squares[piece].over(time[piece]);
-                    total += rates[piece] * time[piece];
-                }
-                let (mut residuals, mut squares) = (R::zero(), R::zero());
-                for (unit, exposure) in exposures.iter().enumerate() {
-                    let mut expected = R::zero();
-                    for piece in 0..PIECES {
-                        expected += rates[piece] * exposure[piece];
-                    }
-                    let own = &timeline.entries[timeline.units.entries(unit)];
-                    let observed: f64 = own.iter().map(|entry| entry.count).sum();
-                    residuals += weights[unit] * (expected - observed).squared();
-                    squares += weights[unit] * expected.squared();
-                }
-                let count = total.squared().over(squares).at_least(R::of(1.0));
-                let centring = count / (count - 1.0).at_least(R::of(1.0));
-                let variance = ((residuals - chance) * centring).over(squares).at_least(R::zero());
-                Heterogeneity { variance, count }
-            },
-        )
-    }
-}
-
-/// An age on the scale on which each piece has length 1.
-#[inline(always)]
-fn position(sample: &Sample, age: f64) -> f64 {
-    (age - sample.origin()).over(sample.horizon() - sample.origin()) * PIECES as f64
-}
-
-#[inline(always)]
-fn piece_of(position: f64) -> usize {
-    (position as usize).min(PIECES - 1)
-}
-
-/// How long each row of units was watched in each piece.
-pub(super) fn piece_exposures(sample: &Sample) -> Vec<[f64; PIECES]> {
-    let of_unit = |unit: crate::Unit<'_>| {
-        let mut exposure = [0.0; PIECES];
-        for window in unit.windows() {
-            let (start, end) = (position(sample, window.start), position(sample, window.end));
-            for piece in piece_of(start)..=piece_of(end) {
-                exposure[piece] += end.min(piece as f64 + 1.0) - start.max(piece as f64);
-            }
-        }
-        exposure
-    };
-    sample.units().map(of_unit).collect()
 }

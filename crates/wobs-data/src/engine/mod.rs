@@ -5,14 +5,20 @@
 
 mod calibration;
 mod estimates;
+mod heterogeneity;
 mod names;
+mod observation;
+mod skew;
 mod timeline;
 mod vectorized;
 pub mod words;
 
-pub use calibration::{Heterogeneity, Parts, Spread};
+pub use calibration::{Parts, Spread};
 pub use estimates::{Support, estimates};
+pub use heterogeneity::Heterogeneity;
 pub use names::Names;
+pub use observation::Survival;
+pub use skew::Skew;
 pub use timeline::{Edge, Entry, Span, Timeline, Tracks};
 pub use vectorized::{BlockKernel, vectorized};
 

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use self::sort::{Aged, Items, sorted};
-use super::calibration::{PIECES, piece_exposures};
+use super::heterogeneity::{PIECES, piece_exposures};
 use super::{PARALLEL, both};
 use crate::age::{AGE_TOLERANCE, Edges, Window, is_after};
 use crate::event::Event;

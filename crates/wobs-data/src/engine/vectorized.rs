@@ -2,7 +2,8 @@
 
 use wobs_math::{Kernel, Mask, Real};
 
-use super::calibration::{Heterogeneity, Parts, Spread};
+use super::calibration::{Parts, Spread};
+use super::heterogeneity::Heterogeneity;
 use crate::estimator::{McfEstimator, Variance};
 use crate::resampling::{BLOCK_SIZE, Refit, Replicate, ResamplePlan, Resampler, WeightBlock};
 

@@ -12,6 +12,20 @@ pub struct Table {
     pub gaps: Vec<Window>,
 }
 
+pub struct Calibrated {
+    pub variance: f64,
+    pub freedom: f64,
+    pub carried: f64,
+}
+
+/// The variance of the units' rate multipliers, and how well it is known.
+#[derive(Clone, Copy)]
+pub struct Units {
+    dispersion: f64,
+    count: f64,
+    information: f64,
+}
+
 impl Table {
     pub fn new(sample: &Sample) -> Table {
         let mut ages: Vec<f64> = sample.units().flat_map(|u| u.events()).map(|e| e.age).collect();
@@ -96,33 +110,40 @@ impl Table {
     }
 
     /// The calibrated variance and its degrees of freedom, step by step as the manual gives them.
-    pub fn calibrated(&self, factors: &[f64], (dispersion, count): (f64, f64)) -> (f64, f64) {
+    pub fn calibrated(&self, factors: &[f64], units: Units) -> Calibrated {
         let slots = |several: bool| {
             (0..self.ages.len()).filter(move |&k| (self.at_risk(k) > 1.0) == several)
         };
         let own = |k: usize| self.squares[k] * (factors[k] / self.at_risk(k)).powi(2);
-        let (mut robust, mut shares) = (slots(false).map(own).sum::<f64>(), Vec::new());
+        let (mut robust, mut shares, mut loads) = (slots(false).map(own).sum::<f64>(), 0.0, 0.0);
         for row in &self.sizes {
             let at_risk = || slots(true).filter_map(|k| Some((k, row[k]?, self.at_risk(k))));
             let residual = |(k, size, n): (usize, f64, f64)| {
                 factors[k] * (size - self.mean(k)) / (n * (n - 1.0)).sqrt()
             };
             robust += at_risk().map(residual).sum::<f64>().powi(2);
-            shares.push(at_risk().map(|(k, _, n)| own(k) / n).sum::<f64>());
+            let present = || (0..self.ages.len()).filter(|&k| row[k].is_some());
+            let load = |k: usize| factors[k] * self.mean(k) / self.at_risk(k);
+            shares += present().map(|k| own(k) / self.at_risk(k)).sum::<f64>().powi(2);
+            loads += present().map(load).sum::<f64>().powi(2);
         }
-        let freedom =
-            shares.iter().sum::<f64>().powi(2) / shares.iter().map(|s| s * s).sum::<f64>();
-        let (freedom, poisson) =
-            ((freedom - 1.0).max(1.0), self.variance(factors, Variance::Poisson));
-        let mut floor = poisson + self.estimate(factors).powi(2) * (dispersion / count).min(1.0);
+        let poisson = self.variance(factors, Variance::Poisson);
+        let carriers = (poisson * poisson / shares).max(1.0);
+        let freedom = (carriers - 1.0).max(1.0);
+        let mut floor = poisson + (units.dispersion * loads).min(self.estimate(factors).powi(2));
         if robust > 1e-11 * poisson {
             let ninth = 2.0 / 9.0 / freedom;
-            floor = floor.min(robust / (1.0 - ninth - 1.6448536269514722 * ninth.sqrt()).powi(3));
+            let root = 1.0 - ninth - 1.6448536269514722 * ninth.sqrt();
+            floor = floor.min((robust + poisson / carriers.powi(2)) / root.powi(3));
         }
         let variance = robust.max(floor);
-        let inverse_df =
-            (floor - poisson).max(0.0) / (count - 1.0).max(1.0) + (variance - floor) / freedom;
-        (variance, (variance / inverse_df).max(3.0))
+        let excess = (floor - poisson).max(0.0) / (units.count - 1.0).max(1.0);
+        let mut inverse_df = (excess + (variance - floor) / freedom) / variance;
+        if units.information > 0.0 && carriers < 2.0 {
+            inverse_df += (2.0 - carriers) * (loads / variance).powi(2) / units.information;
+        }
+        let carried = (carriers * loads).sqrt();
+        Calibrated { variance, freedom: (1.0 / inverse_df).max(3.0), carried }
     }
 
     pub fn variance(&self, factors: &[f64], kind: Variance) -> f64 {
@@ -146,13 +167,12 @@ impl Table {
     }
 }
 
-/// The variance of the units' rate multipliers and their effective number, against a rate that is
-/// constant on eight equal pieces.
-pub fn heterogeneity(sample: &Sample) -> (f64, f64) {
+/// Against a rate that is constant on eight equal pieces.
+pub fn heterogeneity(sample: &Sample) -> Units {
     let position = |age: f64| (age - sample.origin()) / (sample.horizon() - sample.origin()) * 8.0;
     let units: Vec<_> =
         sample.units().flat_map(|unit| (0..unit.copies()).map(move |_| unit)).collect();
-    let (mut expected, mut chance) = (vec![0.0; units.len()], 0.0);
+    let (mut expected, mut chance) = (vec![0.0; units.len()], vec![0.0; units.len()]);
     for piece in (0..8).map(f64::from) {
         let overlap =
             |w: &Window| (position(w.end).min(piece + 1.0) - position(w.start).max(piece)).max(0.0);
@@ -164,19 +184,65 @@ pub fn heterogeneity(sample: &Sample) -> (f64, f64) {
             .filter(|e| position(e.age).floor().min(7.0) == piece);
         let (events, total) =
             (inside.map(|e| f64::from(e.count)).sum::<f64>(), times.iter().sum::<f64>());
-        chance += events;
-        for (sum, time) in expected.iter_mut().zip(times).filter(|_| total > 0.0) {
-            *sum += events * time / total;
-            chance -= events * (time / total).powi(2);
+        for (unit, time) in times.into_iter().enumerate().filter(|_| total > 0.0) {
+            expected[unit] += events * time / total;
+            chance[unit] += events * time / total * (1.0 - time / total);
         }
     }
-    let observed =
-        units.iter().map(|unit| unit.events().iter().map(|e| f64::from(e.count)).sum::<f64>());
-    let residuals: f64 = observed.zip(&expected).map(|(seen, mean)| (seen - mean).powi(2)).sum();
-    let squares: f64 = expected.iter().map(|mean| mean * mean).sum();
-    let count = (expected.iter().sum::<f64>().powi(2) / squares).max(1.0);
-    let excess = (residuals - chance) * count / (count - 1.0).max(1.0);
-    (if squares > 0.0 { excess.max(0.0) / squares } else { 0.0 }, count)
+    let observed = |u: usize| units[u].events().iter().map(|e| f64::from(e.count)).sum::<f64>();
+    let pass = |guess: f64| {
+        let weight = |u: usize| (1.0 + guess.max(0.25) * expected[u]).powi(-2);
+        let each = || (0..units.len()).map(|u| weight(u) * expected[u] * chance[u]);
+        let excess = |u: usize| weight(u) * ((observed(u) - expected[u]).powi(2) - chance[u]);
+        match each().sum::<f64>() {
+            information if information > 1e-9 => Units {
+                dispersion: (0..units.len()).map(excess).sum::<f64>().max(0.0) / information,
+                count: information.powi(2) / each().map(|own| own * own).sum::<f64>(),
+                information,
+            },
+            _ => Units { dispersion: 0.0, count: 1.0, information: 0.0 },
+        }
+    };
+    pass(pass(1.0).dispersion)
+}
+
+/// The weight and the number of the heavy events up to `age`, and the usual weight, for counts. The
+/// integrals are sums over cells of 0.05, inside which nothing changes in the test fleets.
+pub fn heavy_events(sample: &Sample, age: f64) -> [f64; 3] {
+    const CELL: f64 = 0.05;
+    let (origin, slots) = (sample.origin(), sample.event_ages());
+    let cells = |to: f64| {
+        let count = ((to - origin) / CELL).round() as u32;
+        (0..count).map(move |cell| origin + (f64::from(cell) + 0.5) * CELL)
+    };
+    let at_risk = |age: f64| {
+        let holds = |w: &Window| w.start < age && age < w.end;
+        let present = sample.units().filter(|unit| unit.windows().iter().any(holds));
+        present.map(|unit| unit.copies() as f64).sum::<f64>()
+    };
+    let pieces = (sample.event_count() as usize / 8).clamp(1, slots.len().min(8));
+    let piece = |age: f64| {
+        slots.iter().position(|&slot| age <= slot).map_or(pieces - 1, |k| k * pieces / slots.len())
+    };
+    let rate = |own: usize| {
+        let of_unit = |unit: wobs_data::Unit<'_>| {
+            let inside = unit.events().iter().filter(|event| piece(event.age) == own);
+            unit.copies() as f64 * inside.map(|event| f64::from(event.count)).sum::<f64>()
+        };
+        let inside = cells(sample.horizon()).filter(|&age| piece(age) == own);
+        let exposure = CELL * inside.map(at_risk).sum::<f64>();
+        if exposure > 0.0 { sample.units().map(of_unit).sum::<f64>() / exposure } else { 0.0 }
+    };
+    let rates: Vec<f64> = (0..pieces).map(rate).collect();
+    let observed = || cells(age).filter(|&age| at_risk(age) > 0.0);
+    let [third, fourth] = [2, 3].map(|power| {
+        observed().map(|age| CELL * rates[piece(age)] / at_risk(age).powi(power)).sum::<f64>()
+    });
+    let usual = observed().count() as f64 / observed().map(at_risk).sum::<f64>().max(1.0);
+    match third > 0.0 {
+        true => [fourth / third, (third.powi(4) / fourth.powi(3)).min(1.0), usual],
+        false => [0.0, 0.0, usual],
+    }
 }
 
 /// A two-parameter rate in the dissertation's parameters.

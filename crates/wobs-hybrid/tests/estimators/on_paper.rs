@@ -1,5 +1,6 @@
 //! Answers derived by hand.
 
+use wobs_data::engine::Skew;
 use wobs_data::{Edges, Estimate, Event, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_hybrid::{LocalHybrid, NhppHybrid};
 use wobs_nhpp::{LimitMethod, Model, Nhpp, NhppError};
@@ -57,6 +58,30 @@ fn one_unit_has_no_robust_variance_but_a_calibrated_one() {
     assert_eq!(at(Nonparametric::new(), &sample, 0.5).resolution, Some(1.0));
     let fit = Nonparametric::new().fit(&sample).unwrap();
     assert_eq!(fit.at(&[10.5, -1.0, f64::NAN, f64::INFINITY]), [None; 4]);
+}
+
+#[test]
+fn a_drop_of_the_risk_set_hides_heavy_events() {
+    // Two units to age 1 and one to age 2: 1 event in an exposure of 3.
+    let sample = fleet(&[(&[(0.0, 1.0)], &[0.5]), (&[(0.0, 2.0)], &[])]);
+    let skew = Skew::of(&at(Nonparametric::new(), &sample, 2.0));
+    // The cumulants are (1/4 + 1)/3 and (1/8 + 1)/3.
+    same(skew.heavy_weight, 0.9);
+    same(skew.heavy_events, 5.0 / 12.0 / 0.729);
+    same(skew.usual_weight, 2.0 / 3.0);
+    // Both units have a quarter of the estimate, so together they carry all of it.
+    same(skew.carried, 0.5);
+    let robust = Nonparametric::new().variance(Variance::Robust);
+    assert_eq!(Skew::of(&at(robust, &sample, 2.0)), Skew::default());
+}
+
+#[test]
+fn a_long_history_counts_for_one_frailty() {
+    // Both units expect 3 events with leverage 1/2, so φ = (3² − 3/2)/(3 · 3/2) = 5/3.
+    let events = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6];
+    let sample = fleet(&[(&[(0.0, 8.0)], &events), (&[(0.0, 8.0)], &[])]);
+    // After one event both shares are 1/4: V_p + φ·Σa² = 1/4 + 5/3 · 1/8, above the robust 1/4.
+    same(at(Nonparametric::new(), &sample, 0.15).variance.unwrap(), 0.25 + 5.0 / 24.0);
 }
 
 #[test]

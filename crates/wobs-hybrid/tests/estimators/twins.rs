@@ -1,13 +1,14 @@
 //! The fast formulas against the literal ones, and against what a change of the sample must do.
 
 use proptest::prelude::*;
+use wobs_data::engine::Skew;
 use wobs_data::{FittedMcf, McfEstimator, Sample, Variance};
 use wobs_hybrid::{LocalHybrid, NhppHybrid};
 use wobs_nhpp::{LimitMethod, Model, Nhpp};
 use wobs_np::Nonparametric;
 
 use crate::fleets::{VARIANCES, ages, config, estimators, is_close, samples};
-use crate::literal::{Rate, Table, heterogeneity};
+use crate::literal::{Calibrated, Rate, Table, heavy_events, heterogeneity};
 
 fn copies(sample: &Sample) -> Vec<u64> {
     sample.units().map(|unit| unit.copies()).collect()
@@ -65,11 +66,46 @@ proptest! {
         let local = LocalHybrid::new().fit(&sample).unwrap().at(&ages);
         for (index, &age) in ages.iter().enumerate() {
             for (fast, factors) in [(plain[index], table.plain_factors(age)), (local[index], table.local_factors(age))] {
-                let (fast, (variance, freedom)) = (fast.unwrap(), table.calibrated(&factors, units));
+                let (fast, Calibrated { variance, freedom, carried }) = (fast.unwrap(), table.calibrated(&factors, units));
+                prop_assert!(is_close(Skew::of(&fast).carried, carried, 1e-6, 1.0), "{fast:?} {carried}");
                 prop_assert!(is_close(fast.variance.unwrap_or(0.0), variance, 1e-8, 1e-6), "{fast:?} {variance}");
                 prop_assert!(variance == 0.0 || (1.0 / fast.freedom.unwrap() - 1.0 / freedom).abs() < 1e-8);
             }
         }
+    }
+
+    #[test]
+    fn the_heavy_events_equal_their_definition(sample in samples()) {
+        prop_assume!(!sample.has_costs());
+        let ages = ages(&sample);
+        for (estimate, &age) in Nonparametric::new().fit(&sample).unwrap().at(&ages).iter().zip(&ages) {
+            let skew = Skew::of(&estimate.unwrap());
+            let fast = [skew.heavy_weight, skew.heavy_events, skew.usual_weight];
+            for (fast, slow) in fast.into_iter().zip(heavy_events(&sample, age)) {
+                prop_assert!(is_close(fast, slow, 1e-9, 1e-3), "at {age}: {skew:?} {slow}");
+            }
+        }
+    }
+
+    /// A unit's share of a fitted mean is its influence less that of its own events, which is the
+    /// influence of a twin without any.
+    #[test]
+    fn a_models_carried_part_follows_from_the_units_shares(sample in samples(), is_power in any::<bool>()) {
+        prop_assume!(!sample.has_costs() && sample.event_ages().len() >= 4);
+        let model = if is_power { Model::Power } else { Model::Hpp };
+        let rows = sample.units().flat_map(|unit| {
+            [(unit, unit.copies() as f64 * 1e9, unit.events().to_vec()), (unit, 1.0, Vec::new())]
+        });
+        let fits = [&sample, &sample.excerpt(rows)].map(|own| Nhpp::new().model(model.clone()).fit(own));
+        let [Ok(fit), Ok(twinned)] = fits else { return Ok(()) };
+        let age = sample.horizon();
+        let (estimate, influence) = (fit.at(&[age])[0].unwrap(), twinned.influence(age).unwrap());
+        let shares = sample.units().zip(influence.chunks(2));
+        let squares: f64 = shares.map(|(unit, pair)| unit.copies() as f64 * (1e9 * pair[1]).powi(2)).sum();
+        // From one unit to as many as carry the estimate carry its variance; all of them under a constant rate.
+        let (carried, most) = (Skew::of(&estimate).carried, estimate.mcf.max(squares.sqrt()));
+        prop_assert!((squares.sqrt() * 0.9999..most * 1.0001).contains(&carried), "{carried} {squares}");
+        prop_assert!(is_power || is_close(carried, estimate.mcf, 1e-9, 0.0));
     }
 
     #[test]

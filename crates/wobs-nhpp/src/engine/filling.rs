@@ -35,7 +35,9 @@ impl Filling for NhppFit {
 
     fn influence_along(&self, gradient: &[f64]) -> Vec<f64> {
         let weights: &[f64] = self.basis.sample.weights();
-        let columns = self.influence.get_or_init(|| self.columns().0);
+        let columns = self
+            .influence
+            .get_or_init(|| self.columns().into_iter().map(|own| own.influence).collect());
         let of_row =
             |row: usize| columns.iter().zip(gradient).map(|(column, g)| column[row] * g).sum();
         (0..weights.len()).map(of_row).collect()

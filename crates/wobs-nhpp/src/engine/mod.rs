@@ -21,4 +21,5 @@ pub use filling::{Filling, plain_model};
 pub use fit::{Fit, Rate, Smooth};
 pub use lanes::{Block, Lanes};
 pub(crate) use solve::{Exposure, Nodes, solve};
+pub(crate) use uncertainty::Column;
 pub use uncertainty::Uncertainty;

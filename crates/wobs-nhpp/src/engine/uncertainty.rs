@@ -10,6 +10,16 @@ use super::fit::{Fit, Rate, Smooth};
 /// A unit with more than this share of the information on a parameter has it all.
 const ALONE: f64 = 1.0 - 1e-9;
 
+/// A value for each row of units, on one parameter.
+pub(crate) struct Column<R> {
+    /// The influence of one copy.
+    pub(crate) influence: Vec<R>,
+    /// Its share of the information.
+    share: Vec<R>,
+    /// What the parameter would gain if its rate were doubled, to first order.
+    load: Vec<R>,
+}
+
 /// What a variance needs beyond the information. Columns run over parameters, then rows of units.
 pub struct Uncertainty<R> {
     /// Each row's influence; for the calibrated variance, corrected for its leverage.
@@ -18,6 +28,8 @@ pub struct Uncertainty<R> {
     sandwich: Vec<Vec<R>>,
     /// The sum over units of the products of their shares of the information.
     overlap: Vec<Vec<R>>,
+    /// The sum over units of the products of their loads; empty unless the variance is calibrated.
+    frailty: Vec<Vec<R>>,
     /// For each parameter, 1 if one unit holds all the information on it, and 0 otherwise.
     alone: Vec<R>,
     kind: Variance,
@@ -31,19 +43,20 @@ impl<R: Real> Uncertainty<R> {
         weights: &[R],
         kind: Variance,
     ) -> Option<Uncertainty<R>> {
-        Uncertainty::from_columns(|| fit.influence_and_shares(basis, weights), weights, kind)
+        Uncertainty::from_columns(|| fit.columns(basis, weights), weights, kind)
     }
 
-    /// The same, from each row's influence on each parameter and its share of the information.
+    /// The same, from a column for each parameter.
     pub(crate) fn from_columns(
-        columns: impl FnOnce() -> (Vec<Vec<R>>, Vec<Vec<R>>),
+        columns: impl FnOnce() -> Vec<Column<R>>,
         weights: &[R],
         kind: Variance,
     ) -> Option<Uncertainty<R>> {
         if !matches!(kind, Variance::Robust | Variance::Calibrated) {
             return None;
         }
-        let (mut influence, mut shares) = columns();
+        let (mut influence, shares, loads): (Vec<Vec<R>>, Vec<Vec<R>>, Vec<Vec<R>>) =
+            columns().into_iter().map(|own| (own.influence, own.share, own.load)).collect();
         let mut alone: Vec<R> = R::zeros(influence.len());
         R::vectorized(
             #[inline(always)]
@@ -53,7 +66,6 @@ impl<R: Real> Uncertainty<R> {
                         let share: R = shares[column][row];
                         let is_alone = share.exceeds(ALONE);
                         alone[column] += R::of(1.0).only(is_alone & weight.exceeds(0.0));
-                        shares[column][row] = share.only(!is_alone);
                         // A unit pulls the fit towards itself, which shrinks its residual.
                         let kept: R = match kind {
                             Variance::Calibrated => (R::of(1.0) - share).sqrt(),
@@ -65,7 +77,9 @@ impl<R: Real> Uncertainty<R> {
             },
         );
         let (sandwich, overlap) = (products(&influence, weights), products(&shares, weights));
-        Some(Uncertainty { influence, sandwich, overlap, alone, kind })
+        let frailty =
+            if kind == Variance::Calibrated { products(&loads, weights) } else { Vec::new() };
+        Some(Uncertainty { influence, sandwich, overlap, frailty, alone, kind })
     }
 }
 
@@ -117,32 +131,44 @@ impl<R: Real> Fit<R> {
             poisson,
             compared: zero,
             concentration: zero,
+            frailty: zero,
         };
-        let Some(Uncertainty { sandwich, overlap, alone, kind, .. }) = uncertainty else {
+        let Some(Uncertainty { sandwich, overlap, frailty, alone, kind, .. }) = uncertainty else {
             return parts;
         };
         parts.direct = zero;
         for first in 0..self.width() {
             let own: R = gradient[first].squared() * self.variances[first];
-            parts.compared += own - own * alone[first];
-            if *kind == Variance::Calibrated {
+            let is_calibrated: bool = *kind == Variance::Calibrated;
+            if is_calibrated {
+                parts.compared += own;
                 parts.direct += own * alone[first];
+            } else {
+                parts.compared += own - own * alone[first];
             }
             for second in 0..=first {
                 let twice: f64 = if second < first { 2.0 } else { 1.0 };
                 let other: R = gradient[second].squared() * self.variances[second];
                 parts.direct +=
                     gradient[first] * gradient[second] * sandwich[first][second] * twice;
-                parts.concentration += own * other * overlap[first][second] * twice;
+                if is_calibrated {
+                    parts.concentration += own * other * overlap[first][second] * twice;
+                    parts.frailty +=
+                        gradient[first] * gradient[second] * frailty[first][second] * twice;
+                }
             }
         }
+        // A long history bends the fit along several parameters at once, which their separate shares
+        // do not show. No more units carry the variance than carry the estimate.
+        let least =
+            parts.compared.squared() * parts.frailty.over(mcf.squared()).at_most(R::of(1.0));
+        parts.concentration = parts.concentration.at_least(least);
         parts
     }
 
-    /// For each parameter and row of units: the influence of one copy, and its share of the
-    /// information.
-    pub fn influence_and_shares(&self, basis: &Basis, weights: &[R]) -> (Vec<Vec<R>>, Vec<Vec<R>>) {
-        let mut columns: Vec<(Vec<R>, Vec<R>)> = match &self.rate {
+    /// A column for each parameter.
+    pub(crate) fn columns(&self, basis: &Basis, weights: &[R]) -> Vec<Column<R>> {
+        let mut columns: Vec<Column<R>> = match &self.rate {
             Rate::Smooth(smooth) => self.smooth_columns(basis, smooth),
             Rate::Steps(_, rates) => {
                 let (counts, times) = basis.statistics.split_at(rates.len());
@@ -154,15 +180,18 @@ impl<R: Real> Fit<R> {
         };
         if let (Some([counts, costs, _]), Some(mean)) = (&basis.costs, self.cost) {
             let events: R = super::fit::totals(std::slice::from_ref(counts), weights)[0];
-            columns.push(ratio_columns(costs, counts, mean, events));
+            // More events from a unit leave the mean cost as it is.
+            let load: Vec<R> = R::zeros(counts.len());
+            columns.push(Column { load, ..ratio_columns(costs, counts, mean, events) });
         }
-        columns.into_iter().unzip()
+        columns
     }
 
-    fn smooth_columns(&self, basis: &Basis, smooth: &Smooth<R>) -> Vec<(Vec<R>, Vec<R>)> {
+    fn smooth_columns(&self, basis: &Basis, smooth: &Smooth<R>) -> Vec<Column<R>> {
         let (counts, positions) = (&basis.statistics[0], &basis.statistics[1]);
         let zeros = || R::zeros(counts.len());
-        let (mut level, mut slope) = ((zeros(), zeros()), (zeros(), zeros()));
+        let [mut level, mut slope] =
+            [(); 2].map(|()| Column { influence: zeros(), share: zeros(), load: zeros() });
         let mut moments: Vec<[R; 3]> = vec![[R::zero(); 3]; counts.len()];
         R::vectorized(
             #[inline(always)]
@@ -178,10 +207,13 @@ impl<R: Real> Fit<R> {
                 for (row, &[mass, first, second]) in moments.iter().enumerate() {
                     let centred: R = first - mean * mass;
                     let observed: R = R::of(positions[row]) - mean * counts[row];
-                    level.0[row] = (R::of(counts[row]) - scale * mass) * self.variances[0];
-                    level.1[row] = scale * mass * self.variances[0];
-                    slope.0[row] = (observed - scale * centred) * self.variances[1];
-                    slope.1[row] = scale * (second - mean * (first + centred)) * self.variances[1];
+                    level.influence[row] = (R::of(counts[row]) - scale * mass) * self.variances[0];
+                    level.share[row] = scale * mass * self.variances[0];
+                    level.load[row] = level.share[row];
+                    slope.load[row] = scale * centred * self.variances[1];
+                    slope.influence[row] = (observed - scale * centred) * self.variances[1];
+                    slope.share[row] =
+                        scale * (second - mean * (first + centred)) * self.variances[1];
                 }
             },
         );
@@ -189,18 +221,23 @@ impl<R: Real> Fit<R> {
     }
 }
 
-/// The influence on, and the share in, a `ratio` of the sum of `above` to the sum of `below`.
-fn ratio_columns<R: Real>(above: &[f64], below: &[f64], ratio: R, total: R) -> (Vec<R>, Vec<R>) {
+/// The column of a `ratio` of the sum of `above` to the sum of `below`.
+fn ratio_columns<R: Real>(above: &[f64], below: &[f64], ratio: R, total: R) -> Column<R> {
     let inverse: R = R::of(1.0) / total;
     let influence: Vec<R> = R::tabulate(
         above.len(),
         #[inline(always)]
         |row| (R::of(above[row]) - ratio * below[row]) * inverse,
     );
-    let shares: Vec<R> = R::tabulate(
+    let share: Vec<R> = R::tabulate(
         above.len(),
         #[inline(always)]
         |row| inverse * below[row],
     );
-    (influence, shares)
+    let load: Vec<R> = R::tabulate(
+        above.len(),
+        #[inline(always)]
+        |row| ratio * share[row],
+    );
+    Column { influence, share, load }
 }

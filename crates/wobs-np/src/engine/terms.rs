@@ -30,8 +30,10 @@ pub struct Terms<R> {
     pub diagonal: Option<Vec<R>>,
     /// What each unit adds.
     pub residuals: Option<Residuals<R>>,
-    /// Each unit's share of `compared`.
+    /// Each unit's share of `poisson`.
     pub shares: Option<Residuals<R>>,
+    /// Each unit's share of `mean`.
+    pub loads: Option<Residuals<R>>,
     /// Whether pairs of events take something away.
     pub has_pairs: bool,
 }
@@ -92,6 +94,7 @@ impl<R: Real> Terms<R> {
             diagonal,
             residuals,
             shares,
+            loads: None,
             has_pairs,
         }
     }
@@ -133,15 +136,14 @@ impl<R: Real> Terms<R> {
     /// Residuals about a mean of δ values are too small by (δ − 1)/δ in variance. A unit that is
     /// watched alone has none, and its events take their Poisson variance.
     fn add_calibrated(&mut self) {
-        let compared: Vec<R> = self.where_compared(&self.poisson, true);
         let own: Vec<R> = R::tabulate(
             self.mean.len(),
             #[inline(always)]
             |slot| self.inverse[slot].over(self.at_risk[slot] - 1.0).sqrt(),
         );
         self.residuals = Some(Residuals::centred(own, &self.mean));
-        self.shares = Some(Residuals::shared_out(&compared, &self.inverse));
+        self.shares = Some(Residuals::shared_out(&self.poisson, &self.inverse));
+        self.loads = Some(Residuals::shared_out(&self.mean, &self.inverse));
         self.diagonal = Some(self.where_compared(&self.poisson, false));
-        self.compared = Some(compared);
     }
 }

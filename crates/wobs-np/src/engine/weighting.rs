@@ -32,9 +32,12 @@ pub fn assemble<R: Real>(
     pairs: impl FnOnce() -> Vec<R>,
 ) -> Vec<Parts<R>> {
     let sum = |values: &Vec<R>| weighting.sum(values, Power::Two);
-    let (squares, (mcf, poisson, compared, diagonal, concentration)) = both(
+    let ((squares, frailty), (mcf, poisson, compared, diagonal, concentration)) = both(
         terms.mean.len(),
-        || terms.residuals.as_ref().map(|own| weighting.squares(own, Power::One)),
+        || {
+            let squares = |own: &Residuals<R>| weighting.squares(own, Power::One);
+            (terms.residuals.as_ref().map(squares), terms.loads.as_ref().map(squares))
+        },
         || {
             (
                 weighting.sum(&terms.mean, Power::One),
@@ -57,8 +60,9 @@ pub fn assemble<R: Real>(
                 None => poisson[age],
             },
             poisson: poisson[age],
-            compared: or_zero(&compared, age),
+            compared: if terms.shares.is_some() { poisson[age] } else { or_zero(&compared, age) },
             concentration: or_zero(&concentration, age),
+            frailty: or_zero(&frailty, age),
         },
     )
 }

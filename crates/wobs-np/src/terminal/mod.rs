@@ -6,7 +6,7 @@
 
 mod sweep;
 
-use wobs_data::engine::{Parts, Support, estimates, is_after};
+use wobs_data::engine::{Parts, Support, Survival, estimates, is_after};
 use wobs_data::{Estimate, FitError, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_math::{Real, running_sums};
 
@@ -118,15 +118,24 @@ impl Fitted {
         let (at_risk, is_calibrated) = (&self.terms.at_risk, self.kind == Variance::Calibrated);
         let events: Vec<f64> =
             self.each_slot(|slot| self.survival[slot].squared() * self.terms.poisson[slot]);
-        let compared: Vec<f64> = self.terms.where_compared(&events, true);
-        let shares = Process {
-            event: self.each_slot(|_| 0.0),
-            death: self.each_slot(|_| 0.0),
-            drift: running_sums(&self.each_slot(|slot| compared[slot] * self.terms.inverse[slot])),
+        let compared: Vec<f64> =
+            if is_calibrated { events.clone() } else { self.terms.where_compared(&events, true) };
+        // The sum over units of their squared shares of a total that grows by `step` in each slot.
+        let squared_shares = |step: &dyn Fn(usize) -> f64| {
+            let shares = Process {
+                event: self.each_slot(|_| 0.0),
+                death: self.each_slot(|_| 0.0),
+                drift: running_sums(&self.each_slot(|slot| step(slot) * self.terms.inverse[slot])),
+            };
+            self.lives.products([&shares, &shares], at_risk)
         };
+        let shared: Option<[Vec<f64>; 2]> = is_calibrated.then(|| {
+            let increment = |slot: usize| self.survival[slot] * self.terms.mean[slot];
+            [squared_shares(&|slot| events[slot]), squared_shares(&increment)]
+        });
         let [a, b] = self.processes(is_calibrated);
-        let [aa, ab, bb, concentration] = [[&a, &a], [&a, &b], [&b, &b], [&shares, &shares]]
-            .map(|pair| self.lives.products(pair, at_risk));
+        let [aa, ab, bb] =
+            [[&a, &a], [&a, &b], [&b, &b]].map(|pair| self.lives.products(pair, at_risk));
         // Under a Poisson process deaths add Σ (μ(t) − μ(u))² times Greenwood's term at u.
         let greenwood = [0, 1, 2].map(|power| {
             running_sums(&self.each_slot(|slot| {
@@ -147,8 +156,10 @@ impl Fitted {
                 Variance::Poisson => poisson,
                 _ => square(&aa, &ab, &bb) + lone[slots].only(is_calibrated),
             };
-            let (compared, concentration) = (compared[slots], concentration[slots]);
-            Parts { mcf, filled: 0.0, direct, poisson, compared, concentration }
+            let [concentration, frailty] =
+                shared.as_ref().map_or([0.0; 2], |sums| [sums[0][slots], sums[1][slots]]);
+            let compared: f64 = compared[slots];
+            Parts { mcf, filled: 0.0, direct, poisson, compared, concentration, frailty }
         };
         self.lives.timeline().slots_through_each(ages).into_iter().map(at).collect()
     }
@@ -156,7 +167,10 @@ impl Fitted {
 
 impl FittedMcf for Fitted {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
-        estimates(&self.sample, ages, Support::Events, self.kind, |ages| self.parts(ages))
+        let survival = Survival { ages: &self.lives.timeline().ages, alive: &self.survival[1..] };
+        estimates(&self.sample, ages, Support::Survivors(survival), self.kind, |ages| {
+            self.parts(ages)
+        })
     }
 
     fn influence(&self, age: f64) -> Option<Vec<f64>> {

@@ -104,7 +104,8 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         let (causes, ranking_age) =
             (Causes::new(&sample, &data.causes)?, fitter.ranking_age(&sample));
         let fitted = fitter.fit_all(&causes, ranking_age)?;
-        notices.of_group(&group, method.advice(&sample).into_iter().chain(fitted.notices));
+        let advice = method.advice(&sample, at.unwrap_or(&[sample.horizon()]));
+        notices.of_group(&group, advice.into_iter().chain(fitted.notices));
         failures.extend(fitted.failures);
 
         let mut curves = fitted.curves;

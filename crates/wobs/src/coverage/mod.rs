@@ -28,7 +28,7 @@ options! {
         /// Data sets to simulate
         datasets: u64 = 1000 => value("N"), rule(Rule::Between(2, 1_000_000_000));
         /// Ages at which to judge the intervals
-        at: Option<Vec<f64>> => ages, default("half-way and the horizon");
+        at: Option<Vec<f64>> => ages, default("half-way, the horizon and after drops");
         /// What data sets are simulated from.
         truth: TruthOptions => heading("The simulated truth");
         /// How to estimate the curve.

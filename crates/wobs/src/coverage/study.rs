@@ -3,7 +3,7 @@
 use wobs_ci::IntervalProcedure;
 use wobs_data::{McfEstimator, Sample};
 use wobs_io::Remedy;
-use wobs_sim::{Coverage, CurveCoverage, Study};
+use wobs_sim::{Coverage, CurveCoverage, Study, ages_after_drops};
 
 use super::{Options, Truth};
 use crate::input::Group;
@@ -12,6 +12,9 @@ use crate::{Context, Error, Notice, number};
 /// A procedure falls short if it is this many Monte Carlo errors below its level: with two ages and
 /// eight procedures, chance alone names one in some fifty runs.
 const SHORTFALL: f64 = 3.0;
+/// After a drop of the risk set, intervals fail most where this many events are expected and the
+/// sample may well have none.
+const EVENTS_SINCE_DROP: [f64; 2] = [1.0, 2.0];
 
 /// What the simulation found in one group's windows, or in those of all units.
 #[derive(Clone, Debug)]
@@ -33,7 +36,12 @@ pub struct GroupCoverage {
 
 fn ages(sample: &Sample, options: &Options) -> Result<Vec<f64>, Error> {
     let (origin, horizon) = (sample.origin(), sample.horizon());
-    let ages = options.at.clone().unwrap_or(vec![origin.midpoint(horizon), horizon]);
+    let ages = options.at.clone().unwrap_or_else(|| {
+        let after_drops = ages_after_drops(sample, sample.event_count() as f64, &EVENTS_SINCE_DROP);
+        let mut ages = vec![origin.midpoint(horizon), horizon];
+        ages.extend(after_drops.into_iter().filter(|&age| age != origin.midpoint(horizon)));
+        ages
+    });
     let Some(&age) = ages.iter().find(|&&age| !sample.spans(age)) else { return Ok(ages) };
     let [shown, origin, horizon] = [age, origin, horizon].map(number);
     let message = format!("{shown} is outside the ages of the data, {origin} to {horizon}");

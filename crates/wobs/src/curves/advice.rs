@@ -7,7 +7,7 @@ use wobs_data::{Sample, TimeByRiskSize, Variance};
 use wobs_io::Remedy;
 
 use super::{CurveMethod, Estimator};
-use crate::{Notice, counted};
+use crate::{Notice, counted, number};
 
 /// From this share of ages with one unit or none at risk, the usual intervals lose coverage.
 const THIN: f64 = 0.05;
@@ -16,9 +16,26 @@ const VERY_THIN: f64 = 0.3;
 /// With fewer units or events than this, large-sample intervals are too narrow.
 const FEW: u64 = 20;
 
+/// A notice if one or two units were at risk over much of the range that leads up to `ages`.
+fn carried_by_few(sample: &Sample, ages: &[f64]) -> Option<Notice> {
+    let origin = sample.origin();
+    let last = ages.iter().copied().fold(origin, f64::max).min(sample.horizon());
+    let hundredth = |step: u32| origin + (last - origin) * ((f64::from(step) + 0.5) / 100.0);
+    let at_risk = sample.at_risk(&(0..100).map(hundredth).collect::<Vec<_>>());
+    let percent = at_risk.iter().filter(|units| matches!(units, 1 | 2)).count();
+    (percent as f64 / 100.0 >= THIN).then(|| {
+        let message = format!(
+            "one or two units carry the curve over {percent}% of the ages up to {}; if units \
+             differ, its intervals can cover too seldom, which `wobs coverage` measures",
+            number(last)
+        );
+        Notice::new("small_risk_sets", message)
+    })
+}
+
 impl CurveMethod {
-    /// What is known to go wrong with this method on data like these.
-    pub(crate) fn advice(&self, sample: &Sample) -> Vec<Notice> {
+    /// What is known to go wrong with this method on data like these, at these ages.
+    pub(crate) fn advice(&self, sample: &Sample, ages: &[f64]) -> Vec<Notice> {
         let TimeByRiskSize { none, one, two, more } = sample.risk_sets().time_by_size();
         let percent = |time: f64| 100.0 * time / (none + one + two + more);
         let thin = percent(none + one) / 100.0;
@@ -28,6 +45,8 @@ impl CurveMethod {
             advice.push(Notice::new("one_unit", message));
         } else if thin >= VERY_THIN {
             advice.push(self.small_risk_sets(percent(none), percent(one)));
+        } else if one + two > 0.0 && sample.unit_count() > 2 {
+            advice.extend(carried_by_few(sample, ages));
         }
         if self.estimator == Estimator::Np && !self.has_terminal && none > 0.0 {
             let remedy = Remedy::new("to fill them in").set("estimator", "local-hybrid");

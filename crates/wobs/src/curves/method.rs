@@ -197,7 +197,7 @@ impl CurveMethod {
         curve: &Result<Curve, Error>,
     ) -> Vec<Notice> {
         match curve {
-            Ok(curve) => [caveats(sample, ages, curve), self.advice(sample)].concat(),
+            Ok(curve) => [caveats(sample, ages, curve), self.advice(sample, ages)].concat(),
             Err(failure) => vec![Notice::failure("no estimate", failure)],
         }
     }

@@ -80,6 +80,21 @@ fn each_analysis_keeps_its_codes() {
 }
 
 #[test]
+fn two_units_that_carry_the_curve_are_warned_of_and_the_ages_after_the_drop_are_judged() {
+    let history =
+        |unit: u32| format!("u{unit},1,fail\nu{unit},{},End\n", if unit < 2 { 22 } else { 2 });
+    let log = "unit,time,event\n".to_owned() + &(0..40).map(history).collect::<String>();
+    let curve = mcf::analyse(text(&log), &Default::default(), &Context::new()).unwrap();
+    assert!(codes(&curve.notices).contains(&"small_risk_sets"));
+
+    // 40 events in an exposure of 120: two units expect one in 1.5.
+    let options = parsed(json!({"model": "hpp", "datasets": 2, "ci": "t"}));
+    let outcome = coverage::analyse(text(&log), &options, &Context::new()).unwrap();
+    let ages: Vec<f64> = outcome.groups[0].coverage.iter().map(|own| own.age).collect();
+    assert_eq!(ages, [11.0, 22.0, 3.5, 5.0]);
+}
+
+#[test]
 fn no_other_estimator_is_offered_for_terminal_events() {
     let (context, ended) = (Context::new(), PUMPS.replace("c,40,End", "c,40,scrapped"));
     let plain = mcf::analyse(text(PUMPS), &parsed(json!({"estimator": "np"})), &context).unwrap();
