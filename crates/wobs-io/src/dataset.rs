@@ -9,6 +9,7 @@ use wobs_table::{Decision, Labels, ReadNotice, Table};
 
 use crate::layout::Layout;
 use crate::reading::Reading;
+use crate::service::{Calendar, Downtime};
 
 /// A validated sample, with all else that its file says.
 #[derive(Clone, Debug)]
@@ -47,6 +48,13 @@ pub struct Dataset {
     pub groups: Option<Labels>,
     /// The names that [`Event::cause`](wobs_data::Event::cause) points into, in the same kind of order.
     pub causes: Vec<String>,
+    /// The dates behind the ages, if the file has dates.
+    pub calendar: Option<Calendar>,
+    /// The spells under repair, if the file gives their ends. `from` and `until` do not cut them.
+    pub downtime: Option<Vec<Downtime>>,
+    /// The last age at which each row of units was observed or under repair, whatever `from` and
+    /// `until` cut away.
+    pub last_ages: Vec<Option<f64>>,
 
     /// With `covariates`, the data as start/stop rows.
     pub stretches: Option<Stretches>,

@@ -63,12 +63,14 @@ mod reading;
 mod roles;
 mod sales;
 mod select;
+mod service;
 
 pub use dataset::{Dataset, ReadWarning, Stretches};
 pub use error::{Problem, ReadError};
 pub use layout::Layout;
 pub use options::ReadOptions;
 pub use reading::{LeftOut, Reading, UsedColumn};
+pub use service::{Calendar, Downtime};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
 #[cfg(feature = "arrow")]

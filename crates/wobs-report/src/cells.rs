@@ -26,6 +26,7 @@ pub(crate) fn cells(column: &Column, rows: &[usize]) -> Vec<String> {
         (Cell::Number(value), Some(decimals)) => format!("{:.decimals$}", value + 0.0),
         (Cell::Number(value), None) => number(value),
         (Cell::Count(count), _) => count.to_string(),
+        (Cell::Flag(flag), _) => if flag { "yes" } else { "no" }.into(),
         (Cell::Text(text), _) => match text.char_indices().nth(MAX_TEXT) {
             Some((cut, _)) => escape_controls(&text[..cut]) + "…",
             None => escape_controls(text),

@@ -12,6 +12,8 @@ pub enum Column {
     Counts(Vec<Option<u64>>),
     /// Text.
     Text(Labels),
+    /// True or false.
+    Flags(Vec<Option<bool>>),
 }
 
 /// One value of a [`Column`].
@@ -26,6 +28,8 @@ pub enum Cell<'a> {
     Count(u64),
     /// Text.
     Text(&'a str),
+    /// True or false.
+    Flag(bool),
 }
 
 impl Column {
@@ -34,6 +38,7 @@ impl Column {
             Column::Numbers(values) => values.len(),
             Column::Counts(values) => values.len(),
             Column::Text(labels) => labels.len(),
+            Column::Flags(values) => values.len(),
         }
     }
 
@@ -46,6 +51,7 @@ impl Column {
             }
             Column::Counts(values) => values.get(row).copied().flatten().map(Cell::Count),
             Column::Text(labels) => labels.get(row).map(Cell::Text),
+            Column::Flags(values) => values.get(row).copied().flatten().map(Cell::Flag),
         };
         cell.unwrap_or(Cell::Missing)
     }
@@ -82,6 +88,8 @@ macro_rules! column_from {
 
 column_from! {
     Option<f64> => Numbers(|value| value.unwrap_or(f64::NAN)),
+    bool => Flags(Some),
+    Option<bool> => Flags(|value| value),
     u64 => Counts(Some),
     Option<u64> => Counts(|value| value),
     String => Text(Some),

@@ -34,6 +34,10 @@ fn batch(table: &Table, metadata: String) -> io::Result<arrow_array::RecordBatch
             Column::Text(labels) => {
                 Arc::new(rows().map(|row| labels.get(row)).collect::<LargeStringArray>())
             }
+            Column::Flags(values) => {
+                let value = |row| values.get(row).copied().flatten();
+                Arc::new(rows().map(value).collect::<arrow_array::BooleanArray>())
+            }
         };
         fields.push(Field::new(name, array.data_type().clone(), true));
         arrays.push(array);

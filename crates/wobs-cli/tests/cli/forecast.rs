@@ -38,6 +38,17 @@ fn groups_are_fitted_apart_and_added_up() {
 }
 
 #[test]
+fn from_does_not_age_young_units() {
+    // One event in the 5 units of age after 5. A has 2 to go to the limit, and B has 10.
+    let file = "unit,age,event\nA,1,Fail\nA,7,Fail\nA,10,End\nB,2,End\n";
+    let command = "forecast - --model hpp --horizon 20 --from 5 --age-limit 12 --per-unit";
+    let result = wobs_on(file, &format!("{command} --format json")).json();
+    assert_eq!(result["rows"][1]["from"], 2.0);
+    assert_close(&result["total"]["expected"], (2.0 + 10.0) / 5.0, 1e-12);
+    assert!(result["warnings"].to_string().contains("1 unit(s) are younger"));
+}
+
+#[test]
 fn costs_are_forecast() {
     let file = "unit,age,event,cost\nA,2,Fail,30\nA,5,Fail,50\nA,10,End,\n";
     let result = wobs_on(file, "forecast - --model hpp --horizon 5 --cost --format json").json();

@@ -21,6 +21,7 @@ use crate::calendar::midnight;
 use crate::error::Refusal;
 use crate::findings::{Findings, Weight, counted};
 use crate::options::ReadOptions;
+use crate::service::Calendar;
 
 /// `files` are the main file and, if it has only events, the windows. `are_gaps` says that each time
 /// runs from the unit's previous event.
@@ -37,6 +38,7 @@ pub(super) fn build(
             || survey.layout == Layout::Counts
     };
     let mut facts = Facts::new(options, (axis, &when.name), &when.numbers.values, has_clock)?;
+    let has_clock = facts.is_dated && has_clock();
     facts.ends_at_last_event |= survey.layout == Layout::Columns && facts.as_of.is_none();
     if are_gaps && (facts.is_dated || options.origin.is_some()) {
         return Err(Refusal::usage(
@@ -110,6 +112,7 @@ pub(super) fn build(
             periods::shared_ends(pairs.map(|(&start, &stop)| [start, stop]))
         });
     let multiplies = files[0].count.is_some() || meanings.has_counts();
+    let downtime = files[0].downtime_end.is_some().then(|| std::mem::take(&mut histories.downtime));
     let Histories { builder, causes, cuts, openings, mut clues, .. } = histories;
     if cuts.is_none() {
         files.clear();
@@ -142,6 +145,8 @@ pub(super) fn build(
         causes: causes.iter().flat_map(Coded::levels).map(String::from).collect(),
         periods: shared_periods,
         deaths,
+        calendar: facts.is_dated.then(|| Calendar::new(&origins, facts.as_of, scale, has_clock)),
+        downtime,
         ..Built::new(sample, time_name)
     })
 }

@@ -10,6 +10,7 @@ use super::meaning::{Meaning, whole};
 use super::rows::Rows;
 use super::stretches::Cut;
 use crate::options::ReadOptions;
+use crate::service::Downtime;
 
 /// The units' histories as they are gathered.
 pub(super) struct Histories<'a> {
@@ -32,6 +33,8 @@ pub(super) struct Histories<'a> {
     pub(super) idle_costs: Option<(u32, u64)>,
     /// Whether ages were counted from origins, and so may be negative.
     pub(super) has_origins: bool,
+    /// The spells under repair that were cut out of windows.
+    pub(super) downtime: Vec<Downtime>,
     limits: Limits,
     is_limited: bool,
     /// The number of events that were left out for each reason.
@@ -56,6 +59,7 @@ impl<'a> Histories<'a> {
             openings: Vec::new(),
             idle_costs: None,
             has_origins: false,
+            downtime: Vec::new(),
             limits: Limits::default(),
             is_limited: false,
             left_out: Vec::new(),
@@ -202,7 +206,7 @@ impl<'a> Histories<'a> {
         } else if !self.is_limited {
             return self.at_risk(rows, at, unit, [start, end.min(death)]);
         }
-        for part in self.limits.parts(unit, start, end.min(death)) {
+        for part in self.limits.parts(unit, [start, end.min(death)], &mut self.downtime) {
             self.at_risk(rows, at, unit, part);
         }
     }

@@ -9,6 +9,7 @@ use super::histories::Histories;
 use super::meaning::{Meaning, Meanings};
 use super::rows::Rows;
 use crate::calendar::midnight;
+use crate::service::Downtime;
 
 /// A list by unit is empty where the options set no such limit.
 #[derive(Debug, Default)]
@@ -80,8 +81,13 @@ impl Limits {
         }
     }
 
-    /// The parts of a window in which the unit was at risk.
-    pub(super) fn parts(&self, unit: usize, start: f64, end: f64) -> Vec<[f64; 2]> {
+    /// The parts of a window in which the unit was at risk. Those in which it was down go to `downtime`.
+    pub(super) fn parts(
+        &self,
+        unit: usize,
+        [start, end]: [f64; 2],
+        downtime: &mut Vec<Downtime>,
+    ) -> Vec<[f64; 2]> {
         let mut start = start.max(self.opens.get(unit).copied().unwrap_or(0.0));
         let end =
             self.closes.get(unit).into_iter().chain(&self.age_limit).fold(end, |a, &b| a.min(b));
@@ -91,6 +97,9 @@ impl Limits {
             self.downtimes[first..].iter().take_while(|own| own.0 as usize == unit && own.1 < end)
         {
             parts.extend((!is_after(start, down)).then_some([start, down.max(start)]));
+            let is_finished = !is_after(up, end);
+            let spell = Downtime { unit, start: down.max(start), end: up.min(end), is_finished };
+            downtime.extend((spell.end > spell.start).then_some(spell));
             start = up;
         }
         parts.extend(

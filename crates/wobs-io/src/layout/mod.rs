@@ -42,6 +42,7 @@ use crate::findings::Findings;
 use crate::names::{Name, Role};
 use crate::options::ReadOptions;
 use crate::reading::LeftOut;
+use crate::service::{Calendar, Downtime};
 
 /// A sample that is not yet limited to `from` and `until`, with what goes with it.
 struct Built {
@@ -54,6 +55,8 @@ struct Built {
     periods: Option<Vec<f64>>,
     time_name: String,
     has_histories: bool,
+    calendar: Option<Calendar>,
+    downtime: Option<Vec<Downtime>>,
 }
 
 impl Built {
@@ -67,6 +70,8 @@ impl Built {
             periods: None,
             time_name,
             has_histories: true,
+            calendar: None,
+            downtime: None,
         }
     }
 }
@@ -192,6 +197,11 @@ fn settle_times(
 
 /// Cuts the sample to the ages asked for, and adds the deaths.
 fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset, Refusal> {
+    let mut last_ages: Vec<Option<f64>> =
+        built.sample.units().map(|unit| unit.windows().last().map(|last| last.end)).collect();
+    for spell in built.downtime.iter().flatten() {
+        last_ages[spell.unit] = Some(spell.end.max(last_ages[spell.unit].unwrap_or(0.0)));
+    }
     let mut sample = match (options.from, options.until) {
         (None, None) => built.sample,
         (from, until) => {
@@ -226,5 +236,8 @@ fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset
         groups: built.groups.map(Into::into),
         causes: built.causes,
         stretches: built.stretches,
+        calendar: built.calendar,
+        downtime: built.downtime,
+        last_ages,
     })
 }

@@ -71,6 +71,7 @@ pub(super) fn write_delimited(
                 Cell::Number(f64::NEG_INFINITY) => line.extend(b"-Inf"),
                 Cell::Number(value) => push_number(value, line),
                 Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
+                Cell::Flag(flag) => line.extend(flag.to_string().as_bytes()),
                 Cell::Text(text) => push_field(text, line),
                 _ => {}
             }
@@ -147,6 +148,7 @@ pub(super) fn write_json(
                 match column.get(row) {
                     Cell::Number(value) if value.is_finite() => push_number(value, line),
                     Cell::Count(count) => line.extend(itoa::Buffer::new().format(count).as_bytes()),
+                    Cell::Flag(flag) => line.extend(flag.to_string().as_bytes()),
                     Cell::Text(text) => line.extend(Value::from(text).to_string().as_bytes()),
                     _ => line.extend(b"null"),
                 }

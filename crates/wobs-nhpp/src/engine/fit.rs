@@ -176,8 +176,10 @@ impl<R: Real> Fit<R> {
             Rate::Steps(pieces, _) => {
                 for (index, piece) in pieces.iter().enumerate() {
                     let end: f64 = if index + 1 < pieces.len() { piece.end } else { f64::INFINITY };
+                    // The first rate holds before the origin, as the last does past the horizon.
+                    let least: f64 = if index == 0 { f64::NEG_INFINITY } else { 0.0 };
                     for &(age, sign) in points {
-                        sums[index] += sign * (age.min(end) - piece.start).max(0.0);
+                        sums[index] += sign * (age.min(end) - piece.start).max(least);
                     }
                 }
             }

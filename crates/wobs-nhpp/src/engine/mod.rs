@@ -15,6 +15,8 @@ mod series;
 mod solve;
 mod uncertainty;
 
+pub use crate::forecast::distribution::Moments;
+pub use crate::forecast::table::{MeanTable, unit_forecast};
 pub use basis::{Basis, MAX_BREAKS, Shape};
 pub use family::Family;
 pub use filling::{Filling, plain_model};

@@ -18,19 +18,21 @@ const ABOVE: f64 = 1000.0;
 
 /// The moments of what is to come. Those of independent parts add up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Moments {
+pub struct Moments {
     /// The mean of the count.
-    pub(super) events: f64,
+    pub events: f64,
     /// What uncertainty about that mean adds to the count's variance.
-    pub(super) excess: f64,
+    pub excess: f64,
     /// The mean and the variance of the cost, if there are costs.
-    pub(super) cost: Option<(f64, f64)>,
+    pub cost: Option<(f64, f64)>,
     /// Whether some event had a negative cost.
-    pub(super) has_credits: bool,
+    pub has_credits: bool,
 }
 
 impl Moments {
-    pub(super) fn plus(self, other: Moments) -> Moments {
+    /// Those of the sum of two independent parts.
+    #[must_use]
+    pub fn plus(self, other: Moments) -> Moments {
         let cost = |own: Moments| own.cost.unwrap_or((own.events, own.events + own.excess));
         let (first, second) = (cost(self), cost(other));
         Moments {
@@ -41,7 +43,8 @@ impl Moments {
         }
     }
 
-    pub(super) fn predict(self, level: f64) -> Prediction {
+    /// The mean, with prediction limits at this level.
+    pub fn predict(self, level: f64) -> Prediction {
         let (mean, variance) = self.cost.unwrap_or((self.events, self.events + self.excess));
         let limit = |share: f64| match self.cost {
             _ if !(variance.is_finite() && (mean * mean).is_finite()) => None,

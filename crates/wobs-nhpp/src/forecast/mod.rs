@@ -1,8 +1,10 @@
 //! Events or cost to come, with prediction limits.
 
-mod distribution;
+pub(crate) mod distribution;
+pub(crate) mod table;
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::Serialize;
 use wobs_data::{Cancellation, Cancelled, Sample, Unit, Window};
@@ -71,6 +73,12 @@ pub enum ForecastWarning {
         /// How many.
         units: u64,
     },
+    /// Some units are younger than the ages to which the model was fitted.
+    #[non_exhaustive]
+    BeforeOrigin {
+        /// How many.
+        units: u64,
+    },
 }
 
 impl fmt::Display for ForecastWarning {
@@ -91,6 +99,11 @@ impl fmt::Display for ForecastWarning {
             ForecastWarning::NeverWatched { units } => {
                 write!(out, "{units} unit(s) have no window, so they are forecast from the origin")
             }
+            ForecastWarning::BeforeOrigin { units } => write!(
+                out,
+                "{units} unit(s) are younger than the ages that were fitted; their forecast holds only \
+                 if the rate has the same form at their age"
+            ),
         }
     }
 }
@@ -102,12 +115,18 @@ pub struct Forecaster {
     horizon: f64,
     level: f64,
     age_limit: Option<f64>,
+    ages: Arc<[Option<f64>]>,
 }
 
 impl Forecaster {
     /// Over the next `horizon` of age, with 95% limits.
     pub fn new(horizon: f64) -> Forecaster {
-        Forecaster { horizon, level: 0.95, age_limit: None }
+        Forecaster { horizon, level: 0.95, age_limit: None, ages: Arc::default() }
+    }
+
+    /// Looks another distance ahead.
+    pub fn horizon(self, horizon: f64) -> Forecaster {
+        Forecaster { horizon, ..self }
     }
 
     /// Sets the level of the prediction limits.
@@ -118,6 +137,16 @@ impl Forecaster {
     /// Sets the age past which no unit is forecast, as under a warranty.
     pub fn age_limit(self, age_limit: Option<f64>) -> Forecaster {
         Forecaster { age_limit, ..self }
+    }
+
+    /// Sets the present age of each row of units, where it is not the end of the last window: a
+    /// sample that was [cut](Sample::between) keeps no window of a unit that is younger than its origin.
+    pub fn ages(self, ages: impl Into<Arc<[Option<f64>]>>) -> Forecaster {
+        Forecaster { ages: ages.into(), ..self }
+    }
+
+    fn given_age(&self, row: usize) -> Option<f64> {
+        self.ages.get(row).copied().flatten().filter(|age| *age >= 0.0 && age.is_finite())
     }
 
     /// The age up to which a unit of this age is forecast.
@@ -229,7 +258,8 @@ impl Forecast<'_> {
         let (mut outlook, mut past, nothing) = (self.blank(), self.blank().gradient, self.blank());
         for (row, unit) in basis.sample.units().enumerate() {
             cancellation.check()?;
-            let from: f64 = unit.windows().last().map_or(basis.sample.origin(), |last| last.end);
+            let last = unit.windows().last().map(|last| last.end);
+            let from: f64 = self.options.given_age(row).or(last).unwrap_or(basis.sample.origin());
             let ahead = Window::new(from, self.options.reach(from));
             let mean: f64 = fit.over(basis, &[ahead], &mut outlook.gradient);
             outlook.mean = if mean < 0.0 { 0.0 } else { mean };
@@ -273,7 +303,7 @@ impl Forecast<'_> {
     fn add_up(&mut self) -> Result<(), Cancelled> {
         let sample: &Sample = &self.fit.basis.sample;
         let (mut sum, mut reach, mut watched) = (self.blank(), 0.0_f64, 0.0_f64);
-        let mut unwatched: u64 = 0;
+        let (mut unwatched, mut young): (u64, u64) = (0, 0);
         self.walk(sample.cancellation(), |(row, unit), from, _, own| {
             let copies: f64 = sample.weights()[row];
             sum.mean += copies * own.mean;
@@ -283,8 +313,9 @@ impl Forecast<'_> {
             watched = watched.max(from);
             if unit.death().is_none() {
                 reach = reach.max(self.options.reach(from));
-                unwatched =
-                    unwatched.saturating_add(unit.copies() * u64::from(unit.windows().is_empty()));
+                let has_no_age = unit.windows().is_empty() && self.options.given_age(row).is_none();
+                unwatched = unwatched.saturating_add(unit.copies() * u64::from(has_no_age));
+                young = young.saturating_add(unit.copies() * u64::from(from < sample.origin()));
             }
         })?;
         self.total = self.moments(&sum);
@@ -295,6 +326,7 @@ impl Forecast<'_> {
             (self.events < FEW_EVENTS)
                 .then_some(ForecastWarning::FewEvents { events: self.events }),
             (unwatched > 0).then_some(ForecastWarning::NeverWatched { units: unwatched }),
+            (young > 0).then_some(ForecastWarning::BeforeOrigin { units: young }),
         ];
         self.warnings = warnings.into_iter().flatten().collect();
         Ok(())

@@ -65,7 +65,7 @@ pub struct GroupForecast {
     pub units: Vec<UnitForecast>,
     /// The tests of the model.
     pub tests: Vec<Test>,
-    age_limit: Option<f64>,
+    forecaster: Forecaster,
 }
 
 /// The forecasts.
@@ -117,7 +117,10 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
     let forecaster = Forecaster::new(horizon).level(options.level).age_limit(age_limit);
     let checks = options.tests.checks(&data.sample);
     let (mut groups, mut forecasts) = (Vec::new(), Vec::new());
-    for (part, fit) in parts.iter().zip(&fits) {
+    for ((part, fit), rows) in parts.iter().zip(&fits).zip(data.rows_of_groups()) {
+        let until = data.input.options.until.unwrap_or(f64::INFINITY);
+        let age = |&row: &usize| data.last_ages[row].map(|age| age.min(until));
+        let forecaster = forecaster.clone().ages(rows.iter().map(age).collect::<Vec<_>>());
         let mut own = GroupForecast {
             group: part.name.clone(),
             sample: part.sample.clone(),
@@ -126,7 +129,7 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
             total: None,
             units: Vec::new(),
             tests: Vec::new(),
-            age_limit,
+            forecaster: forecaster.clone(),
         };
         match fit {
             Ok(fit) => {
@@ -177,7 +180,9 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
 
 fn notice(warning: &ForecastWarning) -> Notice {
     let code = match warning {
-        ForecastWarning::FarPastData { .. } => "extrapolated",
+        ForecastWarning::FarPastData { .. } | ForecastWarning::BeforeOrigin { .. } => {
+            "extrapolated"
+        }
         ForecastWarning::Overflow => "not_estimable",
         ForecastWarning::FewEvents { .. } => "few_events",
         ForecastWarning::NeverWatched { .. } => "never_observed",
@@ -197,13 +202,8 @@ impl GroupForecast {
         level: f64,
         context: &Context,
     ) -> Result<Option<Prediction>, Error> {
-        let total = |fit| {
-            Ok(Forecaster::new(horizon)
-                .level(level)
-                .age_limit(self.age_limit)
-                .forecast(fit)?
-                .total())
-        };
+        let total =
+            |fit| Ok(self.forecaster.clone().horizon(horizon).level(level).forecast(fit)?.total());
         context.install(|| self.fit.as_deref().map(total).transpose())
     }
 }

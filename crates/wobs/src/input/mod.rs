@@ -116,6 +116,15 @@ impl Dataset {
             .collect())
     }
 
+    /// The positions among all rows of the units of each group of [`split`](Dataset::split).
+    pub(crate) fn rows_of_groups(&self) -> Vec<Vec<usize>> {
+        let rows = 0..self.sample.units().len();
+        let Some(labels) = &self.groups else { return vec![rows.collect()] };
+        let mut groups = std::collections::BTreeMap::<_, Vec<usize>>::new();
+        rows.for_each(|row| groups.entry(labels.level(row)).or_default().push(row));
+        groups.into_values().collect()
+    }
+
     /// The same data as one group.
     pub(crate) fn pooled(&self) -> Dataset {
         let mut pooled = self.clone();

@@ -18,6 +18,7 @@ use crate::calendar::month_number;
 use crate::error::Refusal;
 use crate::findings::Findings;
 use crate::options::ReadOptions;
+use crate::service::Calendar;
 
 /// One period of some units that are counted together.
 #[derive(Clone, Copy, Debug)]
@@ -119,13 +120,23 @@ pub(super) fn build(
         Layout::Nevada => nevada::gather(&mut totals, options, found)?,
         _ => counts::gather(&mut totals, options, found),
     };
-    let Totals { mut builder, mut cohorts, axis, time_unit, .. } = totals;
+    let Totals { mut builder, mut cohorts, axis, time_unit, is_monthly, .. } = totals;
 
     let name = rows.origin.as_ref().or(rows.stop.as_ref()).map_or("the table", |own| &own.name);
     let places: Vec<f64> =
         cohorts.iter().flat_map(|own| &own.periods).flat_map(|own| own.places).collect();
     let facts = Facts::new(options, (axis, name), &places, || true)?;
+    let mut calendar = time_unit.map(|unit| Calendar::of_totals(unit, is_monthly));
+    let origin = |cohort: &Cohort| {
+        let last = cohort.periods.last()?;
+        Some(calendar.as_ref()?.time(last.places[1]) - last.ages[1])
+    };
+    let origins: Vec<Option<f64>> = cohorts.iter().map(origin).collect();
     keep_whole_periods(&mut cohorts, &facts, found);
+    if let Some(calendar) = &mut calendar {
+        let recorded = places.iter().filter(|&&place| facts.as_of.is_none_or(|end| place <= end));
+        calendar.as_of = recorded.copied().reduce(f64::max).map(|end| calendar.time(end));
+    }
     let all = cohorts.iter().flat_map(|own| &own.periods).map(|period| period.ages);
     let ends = periods::shared_ends(all.clone());
     for (option, age) in [("from", options.from), ("until", options.until)] {
@@ -148,8 +159,12 @@ pub(super) fn build(
 
     builder.edges(Edges::LeftOpen).source_row(0);
     let mut codes: Vec<u32> = Vec::new();
-    for cohort in &cohorts {
+    for (cohort, origin) in cohorts.iter().zip(origins) {
         codes.extend(std::iter::repeat_n(cohort.group, layers::add(cohort, &mut builder)));
+        // A cohort with no period yet was shipped in the last one.
+        if let Some(own) = &mut calendar {
+            own.origins.resize(codes.len(), origin.or(own.as_of).unwrap_or(0.0));
+        }
     }
     let sample: Sample = builder.build().map_err(|error| Refusal::faults(error, remedies))?;
     if sample.window_count() == 0 {
@@ -172,7 +187,13 @@ pub(super) fn build(
         let origin = rows.origin.as_ref().map_or("shipment".into(), |own| quote(&own.name));
         found.reading.ages = Some(format!("{time_name} since {origin}, in whole periods"));
     }
-    Ok(Built { groups, periods: ends, has_histories: false, ..Built::new(sample, time_name) })
+    Ok(Built {
+        groups,
+        periods: ends,
+        has_histories: false,
+        calendar,
+        ..Built::new(sample, time_name)
+    })
 }
 
 fn refuse_options(options: &ReadOptions) -> Result<(), Refusal> {
