@@ -11,6 +11,7 @@ mod ci;
 mod dynamic;
 mod peers;
 mod plot;
+mod reweighting;
 mod study;
 mod truncated;
 
@@ -30,6 +31,7 @@ enum Task {
     ReproduceDynamic(dynamic::Args),
     Calibration(calibration::Args),
     ModelChecks(checks::Args),
+    Reweighting(reweighting::Args),
     BenchPeers(peers::Args),
     Api(api::Args),
     Ci(ci::Args),
@@ -46,6 +48,7 @@ impl Task {
             Task::ReproduceDynamic(args) => dynamic::run(args),
             Task::Calibration(args) => calibration::run(args),
             Task::ModelChecks(args) => checks::run(args),
+            Task::Reweighting(args) => reweighting::run(args),
             Task::BenchPeers(args) => peers::run(args),
             Task::Api(args) => api::run(args),
             Task::Ci(args) => ci::run(args),

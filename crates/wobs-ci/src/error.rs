@@ -44,6 +44,26 @@ pub enum IntervalError {
     /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
     #[error("{Cancelled}")]
     Cancelled,
+    /// The weight of one unit cannot be moved to another.
+    #[error(
+        "this interval reweights units, and there is only one; the default interval needs no more"
+    )]
+    NothingToReweight,
+    /// The sample stands for so many units or events that a weight cannot move by a small step.
+    #[error(
+        "this interval reweights units, and takes up to {limit} units or events; use the default"
+    )]
+    #[non_exhaustive]
+    TooLargeToReweight {
+        /// The most that it takes.
+        limit: u64,
+    },
+    /// The estimate changes when every unit is counted several times.
+    #[error(
+        "this interval needs an estimate that depends on the units' shares alone, and that of `{0}` \
+         does not; use the default interval or the bootstrap"
+    )]
+    NotSmooth(String),
 }
 
 impl From<FitError> for IntervalError {

@@ -25,18 +25,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abc;
 mod band;
 mod bootstrap;
 mod confidence;
 mod difference;
 mod draw;
+mod empirical;
 mod error;
 mod influence;
 mod method;
 mod monotone;
 mod percentile;
 mod procedure;
+mod runs;
 mod skewed;
+mod weights;
 
 pub use band::Band;
 pub use confidence::{Comparison, Confidence, Curve, Outcome};

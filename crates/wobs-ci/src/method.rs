@@ -41,6 +41,10 @@ pub enum Method {
     Bca,
     /// The profile likelihood, for estimators that have a likelihood.
     Profile,
+    /// BCa from derivatives in the units' weights, without resamples (DiCiccio and Efron 1992).
+    Abc,
+    /// The extremes over the weightings of the units that a likelihood-ratio test accepts (Owen 2001).
+    EmpiricalLikelihood,
 }
 
 impl IntervalProcedure for Method {
@@ -80,6 +84,14 @@ impl IntervalProcedure for Method {
                     .ok_or_else(|| IntervalError::NoLikelihood(evidence.estimator.name().into()))?;
                 each(evidence, |i, _| *ranges.get(i)?)
             }
+            Method::Abc => {
+                let limits = crate::abc::intervals(evidence)?;
+                each(evidence, |i, _| limits[i])
+            }
+            Method::EmpiricalLikelihood => {
+                let limits = crate::empirical::intervals(evidence)?;
+                each(evidence, |i, _| limits[i])
+            }
         })
     }
 
@@ -94,6 +106,8 @@ impl IntervalProcedure for Method {
             Method::LogBootstrapT => "log-bootstrap-t",
             Method::Bca => "bca",
             Method::Profile => "profile",
+            Method::Abc => "abc",
+            Method::EmpiricalLikelihood => "empirical-likelihood",
         }
     }
 
@@ -107,7 +121,8 @@ impl IntervalProcedure for Method {
 
     /// The adjustment narrows limits, which costs coverage: only the dissertation's five take it.
     fn is_monotone(&self) -> bool {
-        !matches!(self, Method::LogT | Method::T | Method::Bca | Method::Profile)
+        use Method::*;
+        matches!(self, Normal | Lognormal | Percentile | BootstrapT | LogBootstrapT)
     }
 }
 

@@ -130,6 +130,16 @@ pub trait McfEstimator: Send + Sync {
         0
     }
 
+    /// The estimator that gives the same estimates when every unit, seen or unseen, is counted `factor`
+    /// times, unless that is this one. Intervals that reweight units need it.
+    ///
+    /// # Errors
+    /// If the units' weights cannot show all of the estimate's error.
+    #[doc(hidden)]
+    fn magnified(&self, _factor: u64) -> Result<Option<Box<dyn McfEstimator>>, FitError> {
+        Ok(None)
+    }
+
     /// Gets ready to evaluate many resamples of one sample. The default fits each afresh; an
     /// override must give the same answers.
     #[doc(hidden)]

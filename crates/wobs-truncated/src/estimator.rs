@@ -9,6 +9,7 @@ use crate::claims::{Claims, claimants};
 use crate::error::TruncatedError;
 use crate::fit::{Curve, TruncatedFit};
 use crate::likelihood::{LikelihoodFit, Overdispersion};
+use crate::magnified::Magnified;
 use crate::moment::{Dependence, MomentFit};
 use crate::parametric::ParametricFit;
 use crate::population::{Population, Unseen};
@@ -139,7 +140,7 @@ impl Truncated {
     /// The same estimator for samples that list every unit, as simulated ones do: it is shown only
     /// their [`claimants`]. This is the form for the coverage harness.
     pub fn on_claimants(self) -> impl McfEstimator {
-        OnClaimants(self)
+        OnClaimants(Box::new(self))
     }
 
     pub(crate) fn with_population(&self, population: Population) -> Truncated {
@@ -251,17 +252,25 @@ impl McfEstimator for Truncated {
     fn prepare<'a>(&'a self, plan: &'a ResamplePlan) -> Box<dyn Resampler + 'a> {
         Box::new(Resamples::new(self, plan))
     }
+
+    fn magnified(&self, factor: u64) -> Result<Option<Box<dyn McfEstimator>>, FitError> {
+        Ok(Some(Box::new(Magnified::new(self, factor)?)))
+    }
 }
 
-struct OnClaimants(Truncated);
+struct OnClaimants(Box<dyn McfEstimator>);
 
 impl McfEstimator for OnClaimants {
     fn fit(&self, sample: &Sample) -> Result<Box<dyn FittedMcf>, FitError> {
         let seen: Sample = claimants(sample).ok_or_else(|| FitError::new("no unit has a claim"))?;
-        McfEstimator::fit(&self.0, &seen)
+        self.0.fit(&seen)
     }
 
     fn name(&self) -> &str {
         self.0.name()
+    }
+
+    fn magnified(&self, factor: u64) -> Result<Option<Box<dyn McfEstimator>>, FitError> {
+        Ok(self.0.magnified(factor)?.map(|own| Box::new(OnClaimants(own)) as _))
     }
 }

@@ -36,6 +36,7 @@ mod error;
 mod estimator;
 mod fit;
 mod likelihood;
+mod magnified;
 mod moment;
 mod parametric;
 mod population;

@@ -155,7 +155,7 @@ impl Cell {
         [self.scheme as u64, self.units, self.beta.to_bits(), self.expected_events.to_bits()]
     }
 
-    fn fleet(&self) -> anyhow::Result<Fleet> {
+    pub fn fleet(&self) -> anyhow::Result<Fleet> {
         let Cell { scheme, units, beta, expected_events: events } = *self;
         ensure!((2..=MAX_UNITS).contains(&units), "--units must be from 2 to {MAX_UNITS}");
         ensure!(

@@ -1,6 +1,6 @@
 //! `reproduce-ch3`: the coverage study of Zuo (2010), chapter 3.
 
-mod design;
+pub mod design;
 mod exact;
 mod figures;
 mod journal;

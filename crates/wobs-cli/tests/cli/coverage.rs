@@ -54,7 +54,7 @@ fn every_procedure_is_reported_with_the_same_bytes_on_any_threads() {
     let csv = on(1);
     assert_eq!(csv, on(3));
     assert!(csv.starts_with("time,estimator,ci,coverage,mc_se,mean_width,"));
-    assert_eq!(csv.lines().count(), 1 + 9 * 2);
+    assert_eq!(csv.lines().count(), 1 + 11 * 2);
 }
 
 #[test]

@@ -22,6 +22,7 @@ mod reference;
 mod regress;
 mod remedies;
 mod report;
+mod reweighting;
 mod run;
 mod simulate;
 mod terminal;

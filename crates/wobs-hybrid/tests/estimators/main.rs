@@ -4,4 +4,5 @@ mod fleets;
 mod lanes;
 mod literal;
 mod on_paper;
+mod reweighting;
 mod twins;

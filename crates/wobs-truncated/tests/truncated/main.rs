@@ -8,3 +8,4 @@ mod known_answers;
 mod literal;
 mod parametric;
 mod resampling;
+mod reweighting;

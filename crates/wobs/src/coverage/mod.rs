@@ -10,7 +10,9 @@ use wobs_io::Remedy;
 
 pub use self::study::GroupCoverage;
 pub use self::truth::{TrueIntensity, Truth, TruthOptions};
-use crate::curves::{CurveMethod, Estimator, EstimatorOptions, IntervalOptions, ModelUse};
+use crate::curves::{
+    CurveMethod, Estimator, EstimatorOptions, IntervalOptions, ModelUse, varies_units,
+};
 use crate::input::Needs;
 use crate::notice::Notices;
 use crate::options::{Checked, Named, Rule};
@@ -69,14 +71,15 @@ impl Options {
             sample.units().map(|unit| unit.windows().len() + unit.events().len()).sum();
         let resamples = self.interval.bootstrap.is_some() || records <= MAX_RESAMPLED_RECORDS;
         if !resamples {
-            let message = "the bootstrap procedures are slow on so large a file and were left out";
+            let message = "the bootstrap procedures, abc and empirical-likelihood are slow on so \
+                           large a file and were left out";
             let remedy =
                 Remedy::new("to add them").set("bootstrap", self.interval.resamples_if_needed());
             notices.add(Notice::new("bootstrap_left_out", message).remedy(remedy));
         }
         (Method::all().into_iter().map(|(method, _)| method))
             .filter(|method| *method != Method::Profile || estimator == Estimator::Nhpp)
-            .filter(|method| resamples || method.resampling() == Resampling::None)
+            .filter(|method| resamples || !varies_units(*method))
             .map(|method| Box::new(method) as Box<dyn IntervalProcedure>)
             .collect()
     }

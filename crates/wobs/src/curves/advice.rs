@@ -6,7 +6,7 @@ use wobs_ci::{IntervalProcedure, Method, Resampling};
 use wobs_data::{Sample, TimeByRiskSize, Variance};
 use wobs_io::Remedy;
 
-use super::{CurveMethod, Estimator};
+use super::{CurveMethod, Estimator, varies_units};
 use crate::{Notice, counted, number};
 
 /// From this share of ages with one unit or none at risk, the usual intervals lose coverage.
@@ -89,7 +89,7 @@ impl CurveMethod {
         let (method, variance) = (self.interval.method(), self.variance);
         let is_model = self.estimator == Estimator::Nhpp;
         let assumes_poisson = method == Method::Profile
-            || (method.resampling() == Resampling::None
+            || (!varies_units(method)
                 && (variance == Variance::Poisson || (variance == Variance::Zuo && is_model)));
         match method.resampling() {
             // Totals allow nothing else, and have a notice of their own.
@@ -97,7 +97,7 @@ impl CurveMethod {
             _ if assumes_poisson => {
                 Some("under heterogeneity, since they assume a Poisson process".into())
             }
-            Resampling::None if variance == Variance::Calibrated => None,
+            _ if !varies_units(method) && variance == Variance::Calibrated => None,
             _ if thin >= THIN && !is_model => Some(format!(
                 "when {:.0}% of the age range has one unit or none at risk",
                 100.0 * thin

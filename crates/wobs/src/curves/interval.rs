@@ -10,7 +10,7 @@ use crate::{Context, Document, Error, Notice};
 const INTERVAL: &str = "Interval";
 const DEFAULT_RESAMPLES: usize = 2000;
 
-// Those that resample come last.
+// Those that resample or reweight the units come last.
 choices! {
     impl Method {
         LogT = "log-t",
@@ -22,7 +22,16 @@ choices! {
         BootstrapT = "bootstrap-t",
         LogBootstrapT = "log-bootstrap-t",
         Bca = "bca",
+        Abc = "abc",
+        EmpiricalLikelihood = "empirical-likelihood",
     }
+}
+
+/// Whether it takes the error from the differences between units, whatever the variance: by drawing
+/// them again or by changing their weights.
+pub(crate) fn varies_units(method: Method) -> bool {
+    method.resampling() != Resampling::None
+        || matches!(method, Method::Abc | Method::EmpiricalLikelihood)
 }
 
 options! {

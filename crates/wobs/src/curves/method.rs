@@ -8,7 +8,7 @@ use wobs_np::{GhoshLin, Nonparametric};
 
 use super::caveats::caveats;
 use super::estimator::{Estimator, EstimatorOptions, ModelUse};
-use super::interval::IntervalOptions;
+use super::interval::{IntervalOptions, varies_units};
 use super::points::sorted_ages;
 use crate::input::Group;
 use crate::model::Process;
@@ -69,12 +69,14 @@ impl CurveMethod {
                 Remedy::new("for Poisson's").remove("variance"),
             )?;
         }
-        if interval.band || interval.resamples().is_some() {
+        if interval.band || varies_units(interval.method()) {
             let plain = Remedy::new("for the default intervals")
                 .remove("ci")
                 .remove("band")
                 .remove("bootstrap");
-            data.input.require_histories("resampling", plain)?;
+            let is_drawn = interval.band || interval.resamples().is_some();
+            let what = if is_drawn { "resampling" } else { "this interval" };
+            data.input.require_histories(what, plain)?;
         }
         Ok(CurveMethod {
             estimator: options.estimator.resolved(groups.iter().map(|group| &group.sample)),

@@ -11,6 +11,7 @@ pub(crate) use self::caveats::caveats;
 pub(crate) use self::estimator::ModelUse;
 pub use self::estimator::{Estimator, EstimatorOptions};
 pub use self::interval::IntervalOptions;
+pub(crate) use self::interval::varies_units;
 pub use self::method::CurveMethod;
 pub(crate) use self::method::terminal_events;
 pub(crate) use self::points::sorted_ages;

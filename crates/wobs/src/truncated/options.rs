@@ -76,6 +76,16 @@ impl Checked for Options {
                 "these likelihoods give no profile intervals",
                 Remedy::new("for the default ones").remove("ci"),
             ),
+            _ if self.population.ends_sampled
+                && self.estimator != Some(Conditional)
+                && matches!(self.interval.method(), Method::Abc | Method::EmpiricalLikelihood) =>
+            {
+                Error::conflict(
+                    "this interval reweights units, and cannot count the error of a sample of ends",
+                    Remedy::new("to draw that sample again too").set("ci", "bca"),
+                )
+                .remedy(Remedy::new("for the default intervals").remove("ci"))
+            }
             _ if self.sensitivity.is_some() && !is_known => {
                 self.population.needed_by("a table of sensitivity", &self.data)
             }
