@@ -25,7 +25,7 @@ fn gamma_quantile(mean: f64, variance: f64, critical: f64) -> f64 {
 pub(crate) fn skewed_limits(estimate: &Estimate, t: f64, z: f64) -> Option<Interval> {
     let Interval { mut lower, mut upper } = on_log_scale(estimate, t)?;
     let (mcf, variance, se) = (estimate.mcf, estimate.variance?, estimate.se()?);
-    let Skew { carried, heavy_weight, heavy_events, usual_weight } = Skew::of(estimate);
+    let skew @ Skew { carried, heavy_weight, heavy_events, usual_weight, .. } = Skew::of(estimate);
     let with_more = |mean: f64, events: f64, weight: f64, critical: f64| {
         gamma_quantile(mean + events * weight, variance + events * weight * weight, critical)
     };
@@ -35,6 +35,9 @@ pub(crate) fn skewed_limits(estimate: &Estimate, t: f64, z: f64) -> Option<Inter
     }
     if heavy_events > 0.0 {
         upper = upper.max(with_more(mcf, heavy_events, heavy_weight, z));
+    }
+    if skew.costly_weight > 0.0 {
+        upper = upper.max(with_more(mcf, skew.costly_chance, skew.costly_weight, z));
     }
     // The error is in proportion to the part that few units carry, not to the well-known rest.
     let part = if carried > 0.0 { carried.max(se).min(mcf) } else { mcf };

@@ -76,8 +76,8 @@ impl fmt::Display for Warning {
             ),
             Warning::PieceWithoutEvents { piece } => write!(
                 out,
-                "no event falls in ({}, {}]: its rate is 0, and standard errors leave out the \
-                 uncertainty of that",
+                "no event falls in ({}, {}]: its rate is 0; standard errors leave out the \
+                 uncertainty of that, and default upper limits allow for it",
                 piece.start, piece.end
             ),
             Warning::DeathsUnwatched { count, unit } => write!(

@@ -87,7 +87,7 @@ struct Fitted {
 impl FittedMcf for Fitted {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let Whole { sample, terms } = &self.whole;
-        estimates(sample, ages, Support::Events, terms.kind, |ages| {
+        let mut found = estimates(sample, ages, Support::Events, terms.kind, |ages| {
             let mut parts: Vec<Parts<f64>> = self.whole.parts(ages);
             if let Some(model) = &self.model {
                 let (basis, fit) = model.engine();
@@ -96,7 +96,17 @@ impl FittedMcf for Fitted {
                 filler.add(uncertainty.as_ref(), self.whole.units(), terms, ages, &mut parts);
             }
             parts
-        })
+        });
+        let engine = self.model.as_ref().map(NhppFit::engine);
+        if let Some((basis, fit)) = engine.filter(|(_, fit)| fit.has_empty_piece()) {
+            Filler { basis, fit, turns: &self.turns }.walk(ages, |index, _, gradient, _| {
+                let unseen: f64 = fit.unseen(gradient);
+                if let Some(estimate) = found[index].as_mut().filter(|_| unseen > 0.0) {
+                    estimate.resolution = Some(unseen.max(estimate.resolution.unwrap_or(0.0)));
+                }
+            });
+        }
+        found
     }
 
     fn influence(&self, age: f64) -> Option<Vec<f64>> {

@@ -81,6 +81,9 @@ pub struct Stretches {
     /// The columns asked for, under the names asked for: numbers if every value is one, and otherwise
     /// text with its levels in order.
     pub covariates: Table,
+    /// If a limit on the ages fell between two rows of a unit, or inside a start/stop row: one such
+    /// age, and the stretch that it divided.
+    pub divided: Option<(f64, wobs_data::Window)>,
 }
 
 /// Something that the reader assumed or left out.

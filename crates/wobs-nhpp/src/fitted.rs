@@ -147,7 +147,8 @@ impl NhppFit {
     }
 
     /// The lower and upper limit of each of the [`parameters`](NhppFit::parameters) at the given
-    /// confidence level. A limit may be infinite.
+    /// confidence level. A limit may be infinite. A piece without events has exact Poisson limits in
+    /// place of Wald's.
     ///
     /// `None` for a level outside (0, 1), for Wald limits without a standard error, and for profile
     /// limits of the mean cost, which has no likelihood. With frailty or periods, only the frailty
@@ -170,11 +171,21 @@ impl NhppFit {
                 profile::parameter_ranges(self, z * z).into_iter().flatten().map(interval).collect()
             }
             LimitMethod::Normal | LimitMethod::Lognormal => {
-                self.parameters().iter().map(|own| own.wald(method, level)).collect()
+                let of = |(index, own): (usize, &Parameter)| {
+                    own.wald(method, level).or_else(|| self.without_events(index, level))
+                };
+                self.parameters().iter().enumerate().map(of).collect()
             }
         };
         limits.resize(self.fit.width() + usize::from(self.options.frailty), None);
         limits
+    }
+
+    /// The exact Poisson limits of the rate in a piece, if that has no event.
+    pub(crate) fn without_events(&self, piece: usize, level: f64) -> Option<Interval> {
+        let Rate::Steps(_, rates) = &self.fit.rate else { return None };
+        let exposure = (*rates.get(piece)? == 0.0).then(|| self.fit.totals[rates.len() + piece])?;
+        Interval::new(0.0, -((1.0 - level) / 2.0).ln() / exposure)
     }
 
     /// The greatest log-likelihood of the events' ages (Zuo 2010, §2.5.3), or with periods of the
@@ -214,11 +225,21 @@ impl NhppFit {
 impl FittedMcf for NhppFit {
     fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
         let basis: &Basis = &self.basis;
-        estimates(&basis.sample, ages, Support::Model, self.options.variance, |ages| {
-            let positions: Vec<f64> = ages.iter().map(|&age| basis.position(age)).collect();
-            let origin: f64 = basis.position(basis.sample.origin());
-            self.fit.curve(self.uncertainty(self.options.variance).as_ref(), origin, &positions)
-        })
+        let mut found =
+            estimates(&basis.sample, ages, Support::Model, self.options.variance, |ages| {
+                let positions: Vec<f64> = ages.iter().map(|&age| basis.position(age)).collect();
+                let origin: f64 = basis.position(basis.sample.origin());
+                self.fit.curve(self.uncertainty(self.options.variance).as_ref(), origin, &positions)
+            });
+        if self.fit.has_empty_piece() {
+            for (estimate, &age) in found.iter_mut().zip(ages) {
+                let unseen: f64 = self.fit.unseen(&self.mean_to(age).1);
+                if let Some(estimate) = estimate.as_mut().filter(|_| unseen > 0.0) {
+                    estimate.resolution = Some(unseen);
+                }
+            }
+        }
+        found
     }
 
     fn influence(&self, age: f64) -> Option<Vec<f64>> {

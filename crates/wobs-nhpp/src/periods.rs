@@ -78,24 +78,44 @@ impl Periods {
         (is_tied && sample.horizon() - sample.origin() <= COARSE * step).then_some(step)
     }
 
-    /// Each of the unit's events, with the watched ages in which it may lie.
+    /// The period of this unit that has `age` inside it, unless a period ends there. The last one may
+    /// have no end.
+    pub fn around(&self, unit: Unit<'_>, age: f64) -> Option<Window> {
+        let (start, end) = self.holding(self.ends(unit)?, age);
+        (is_after(age, start) && (end.is_infinite() || is_after(end, age)))
+            .then_some(Window::new(start, end))
+    }
+
+    /// The ends that are listed for a unit; `None` if it was not inspected.
+    fn ends(&self, unit: Unit<'_>) -> Option<&[f64]> {
+        match &self.0 {
+            Schedule::Own(units) => units.get(unit.name().as_ref()).map(Vec::as_slice),
+            Schedule::Shared(ends) => Some(ends),
+            Schedule::Every(_) => Some(&[]),
+        }
+    }
+
+    /// The start and the end of the period that holds `age`, or that ends there.
+    fn holding(&self, ends: &[f64], age: f64) -> (f64, f64) {
+        if let Schedule::Every(width) = self.0 {
+            let index: f64 = (age * (1.0 - AGE_TOLERANCE) / width).ceil();
+            return ((index - 1.0) * width, index * width);
+        }
+        let index: usize = ends.partition_point(|&end| is_after(age, end));
+        let start: f64 = index.checked_sub(1).map_or(0.0, |before| ends[before]);
+        (start, ends.get(index).copied().unwrap_or(f64::INFINITY))
+    }
+
+    /// Each of the unit's events, with the observed ages in which it may lie.
     pub(crate) fn locate(&self, unit: Unit<'_>) -> Result<Vec<(Event, Window)>, NhppError> {
-        let ends: &[f64] = match &self.0 {
-            Schedule::Own(units) if !unit.events().is_empty() => (units.get(unit.name().as_ref()))
-                .ok_or_else(|| NhppError::NotInspected(unit.name().into_owned()))?,
-            Schedule::Shared(ends) => ends,
-            _ => &[],
-        };
+        if unit.events().is_empty() {
+            return Ok(Vec::new());
+        }
+        let ends: &[f64] =
+            self.ends(unit).ok_or_else(|| NhppError::NotInspected(unit.name().into_owned()))?;
         let windows: &[Window] = unit.windows();
         let locate = |&event: &Event| {
-            let (start, end): (f64, f64) = if let Schedule::Every(width) = self.0 {
-                let index: f64 = (event.age * (1.0 - AGE_TOLERANCE) / width).ceil();
-                ((index - 1.0) * width, index * width)
-            } else {
-                let index: usize = ends.partition_point(|&end| is_after(event.age, end));
-                let start: f64 = index.checked_sub(1).map_or(0.0, |before| ends[before]);
-                (start, ends.get(index).copied().unwrap_or(f64::INFINITY))
-            };
+            let (start, end) = self.holding(ends, event.age);
             let holder: usize = windows.partition_point(|window| is_after(event.age, window.end));
             (windows.get(holder))
                 .map(|window| Window::new(start.max(window.start), end.min(window.end)))

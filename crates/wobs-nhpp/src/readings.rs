@@ -14,7 +14,8 @@ use crate::fitted::NhppFit;
 pub struct RateEstimate {
     /// Events per unit of age. Costs play no part in it.
     pub rate: f64,
-    /// Its confidence limits, by Wald's method on the log scale; `None` if the rate is 0.
+    /// Its confidence limits, by Wald's method on the log scale, or exact ones in a piece without
+    /// events; `None` if a smooth rate is 0.
     pub limits: Option<Interval>,
 }
 
@@ -78,6 +79,9 @@ impl NhppFit {
             Rate::Steps(pieces, rates) => {
                 let index: usize =
                     pieces[..pieces.len() - 1].partition_point(|piece| is_after(age, piece.end));
+                if let limits @ Some(_) = self.without_events(index, level) {
+                    return Some(RateEstimate { rate: 0.0, limits });
+                }
                 gradient[index] = 1.0 / rates[index];
                 rates[index]
             }

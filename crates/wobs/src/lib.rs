@@ -59,6 +59,7 @@ pub mod compare;
 mod context;
 pub mod coverage;
 pub mod curves;
+mod cut_periods;
 mod document;
 mod error;
 pub mod example;

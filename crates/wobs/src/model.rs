@@ -6,7 +6,7 @@ use wobs_nhpp::{Model, Nhpp, Periods};
 
 use crate::input::Needs;
 use crate::options::Rule;
-use crate::{Dataset, Document, Error, Notice, number};
+use crate::{Dataset, Document, Error, Notice, cut_periods, number};
 
 pub(crate) const ESTIMATOR: &str = "Estimator";
 /// The value of `periods` by which each row of the file closes one.
@@ -106,13 +106,16 @@ impl ProcessOptions {
 
     fn periods(&self, data: &Dataset) -> Result<Option<Periods>, Error> {
         // The periods of a file of totals are those of its rows.
-        let Some(text) = self.periods.as_ref().filter(|text| data.has_histories || *text != ROWS)
-        else {
-            return Ok(data.periods.clone().map(Periods::ending_at).transpose()?);
+        let shared = match self.periods.as_ref().filter(|text| data.has_histories || *text != ROWS)
+        {
+            None if data.periods.is_none() => return Ok(None),
+            None => data.periods.clone().map(Periods::ending_at).transpose()?,
+            Some(text) => schedule(text).map_err(|why| Error::invalid("periods", why))?,
         };
-        if let Some(periods) = schedule(text).map_err(|why| Error::invalid("periods", why))? {
-            return Ok(Some(periods));
+        if let Some(periods) = shared {
+            return cut_periods::check(data, &periods).map(|()| Some(periods));
         }
+        cut_periods::check_rows(data)?;
         let mut units: Vec<(String, Vec<f64>)> =
             data.sample.units().map(|unit| (unit.name().into_owned(), Vec::new())).collect();
         for (&unit, &stop) in data.stretches.iter().flat_map(|own| own.units.iter().zip(&own.stops))

@@ -11,7 +11,11 @@ pub enum Process {
     StrongFrailty,
     Bursts,
     Costs,
+    SkewedCosts,
 }
+
+/// The standard deviation of lognormal costs with σ = 1.5 over their mean: √(exp(σ²) − 1).
+pub const SKEWED_DEVIATION: f64 = 2.9134;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
@@ -51,6 +55,7 @@ impl Process {
             Process::StrongFrailty => "gamma frailty 2",
             Process::Bursts => "gamma(0.5) renewal",
             Process::Costs => "Poisson with lognormal costs",
+            Process::SkewedCosts => "lognormal costs of σ 1.5",
         }
     }
 }
@@ -111,6 +116,7 @@ impl Cell {
             Process::StrongFrailty => plain.frailty(Law::Gamma, 2.0)?,
             Process::Bursts => plain.renewal(0.5)?,
             Process::Costs => plain.costs(Law::Lognormal, 100.0, 100.0)?,
+            Process::SkewedCosts => plain.costs(Law::Lognormal, 1.0, SKEWED_DEVIATION)?,
         };
         let (units, events) = (self.units, self.events as f64);
         match self.windows {

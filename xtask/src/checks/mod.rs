@@ -1,5 +1,6 @@
 //! `cargo xtask model-checks`: the size and power of the tests, and the coverage of forecasts.
 
+mod costs;
 mod trials;
 
 use std::path::PathBuf;

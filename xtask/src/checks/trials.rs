@@ -5,13 +5,14 @@ use serde::Serialize;
 use wobs_data::{Event, Sample, Unit};
 use wobs_math::{Stream, stream};
 use wobs_nhpp::CheckKind::{
-    CramerVonMises, Laplace, MilHdbk189, Overdispersion, RobustTrend, SerialCorrelation,
+    CostTrend, CramerVonMises, Laplace, MilHdbk189, Overdispersion, RobustTrend, SerialCorrelation,
 };
 use wobs_nhpp::{Check, CheckKind, Checks, Forecaster, Nhpp, NhppFit, Periods};
 use wobs_sim::{Alternating, Complete, Fleet, Law, Rate, Recurrence, SimError};
 
 use self::Aim::{Contrast, Coverage, Power, Size};
 use self::Measure::{Forecast, MixedForecast, MixedTest, Test};
+use super::costs::Costs;
 
 /// With 99 resamples a test at the 5% level has exactly that size.
 pub const RESAMPLES: usize = 99;
@@ -44,6 +45,8 @@ pub enum Truth {
     Bathtub,
     Correlated,
     CorrelatedUnseen,
+    /// A power law with frailty, whose events have these costs.
+    Costly(&'static str, Costs),
 }
 
 impl Truth {
@@ -60,6 +63,7 @@ impl Truth {
             Truth::Bathtub => "bathtub",
             Truth::Correlated => "log gaps in watched time correlated by 0.6",
             Truth::CorrelatedUnseen => "log gaps in age correlated by 0.6",
+            Truth::Costly(name, _) => name,
         }
     }
 }
@@ -101,7 +105,7 @@ const TRUE_MODEL: [(Measure, Aim); 5] = [
     (Forecast(100), Coverage),
 ];
 
-pub const TRIALS: [Trial; 11] = [
+pub const TRIALS: [Trial; 14] = [
     Trial { truth: Truth::Constant, measures: &trend(Size) },
     Trial { truth: Truth::ConstantMixed, measures: &trend(Size) },
     Trial { truth: Truth::ConstantCounted, measures: &trend(Size) },
@@ -127,6 +131,27 @@ pub const TRIALS: [Trial; 11] = [
     Trial { truth: Truth::Bathtub, measures: &[(Test(CramerVonMises), Power)] },
     Trial { truth: Truth::Correlated, measures: &[(Test(SerialCorrelation), Power)] },
     Trial { truth: Truth::CorrelatedUnseen, measures: &[(Test(SerialCorrelation), Power)] },
+    Trial {
+        truth: Truth::Costly(
+            "lognormal costs, σ 1.5",
+            Costs { within: 1.5, between: 0.0, growth: 1.0 },
+        ),
+        measures: &[(Test(CostTrend), Size)],
+    },
+    Trial {
+        truth: Truth::Costly(
+            "σ 0.5 within units and 1 between",
+            Costs { within: 0.5, between: 1.0, growth: 1.0 },
+        ),
+        measures: &[(Test(CostTrend), Size)],
+    },
+    Trial {
+        truth: Truth::Costly(
+            "σ 0.5, costs double",
+            Costs { within: 0.5, between: 0.0, growth: 2.0 },
+        ),
+        measures: &[(Test(CostTrend), Power)],
+    },
 ];
 
 pub struct Cell {
@@ -154,7 +179,7 @@ impl Cell {
             Truth::ConstantMixed => power(1.0)?.frailty(Law::Gamma, FRAILTY)?,
             Truth::Rising => power(1.5)?,
             Truth::Wear | Truth::WearCounted => power(2.0)?,
-            Truth::WearMixed => power(2.0)?.frailty(Law::Gamma, FRAILTY)?,
+            Truth::WearMixed | Truth::Costly(..) => power(2.0)?.frailty(Law::Gamma, FRAILTY)?,
             Truth::WearCosts => power(2.0)?.costs(Law::Lognormal, COST, COST)?,
             Truth::Bathtub => Recurrence::new(Rate::bathtub(0.5, 3.0, 2.0)?),
         };
@@ -174,6 +199,8 @@ impl Trial {
         let mut sample: Sample = fleet.sample(seed)?;
         if matches!(self.truth, Truth::Correlated | Truth::CorrelatedUnseen) {
             sample = correlated(&sample, self.truth == Truth::Correlated, &mut random)?;
+        } else if let Truth::Costly(_, costs) = self.truth {
+            sample = costs.added_to(&sample, &mut random)?;
         }
         // A fit by periods reads of each age only which period it lies in.
         let is_counted: bool = matches!(self.truth, Truth::ConstantCounted | Truth::WearCounted);
@@ -189,6 +216,7 @@ impl Trial {
         let (plain, mixed, tests): (Option<NhppFit>, Option<NhppFit>, Option<Vec<Check>>) =
             match self.measures[0].0 {
                 Test(Laplace) => (None, None, Some(checks.trend(&sample, periods.as_ref()))),
+                Test(CostTrend) => (None, None, Some(Vec::from_iter(checks.cost(&sample)))),
                 MixedTest(_) => {
                     let mixed: Option<NhppFit> = fit(true);
                     let tests = mixed.as_ref().map(|fit| checks.model(fit));

@@ -43,6 +43,7 @@ fn miss(run: &Run, key: &str, value: &str, tolerance: &str) -> Option<String> {
             let expected: f64 = value.parse().unwrap();
             (number(key) - expected).abs() <= tolerance * expected.abs()
         }
+        (None, Err(_)) if value == "present" => !at(&json, key).is_null(),
         (None, Err(_)) => at(&json, key).to_string().trim_matches('"') == value,
     };
     (!holds).then(|| format!("got {}", at(&json, key.split(".lower..").next().unwrap())))

@@ -91,8 +91,8 @@ fn advice_comes_only_when_it_applies() {
     assert!(warns(&result("fixtures/valve_seats.csv"), "one or two units carry the curve"));
     assert_eq!(result("fixtures/valve_seats.csv")["settings"]["estimator"], "np");
     assert!(warns(&result(&format!("{SPARSE} --estimator np")), "biased low"));
-    assert!(warns(&result(SPARSE), "% had one") && !warns(&result(SPARSE), "too seldom"));
-    assert!(warns(&result(&format!("{SPARSE} --variance zuo --ci normal")), "too seldom"));
+    assert!(warns(&result(SPARSE), "% had one") && !warns(&result(SPARSE), "known to cover"));
+    assert!(warns(&result(&format!("{SPARSE} --variance zuo --ci normal")), "known to cover"));
     assert!(warns(&result("fixtures/claimants.csv"), "wobs truncated"));
 }
 

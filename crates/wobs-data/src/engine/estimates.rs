@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::calibration::Parts;
+use super::costs::{LargeCost, large_costs};
 use super::heterogeneity::Heterogeneity;
 use super::observation::{Observation, Survival, observation};
 use super::skew::Skew;
@@ -57,6 +58,10 @@ pub fn estimates(
         observation(sample, &sorted[..blanks], None)
     });
     let cost: f64 = if observed.is_empty() { 0.0 } else { mean_cost(sample) };
+    let large: Vec<LargeCost> = match kind == Variance::Calibrated && sample.has_costs() {
+        true => large_costs(sample, &sorted, survival.is_none()),
+        false => Vec::new(),
+    };
 
     let estimate = |index: usize| {
         let parts: Parts<f64> = parts[index];
@@ -65,10 +70,14 @@ pub fn estimates(
         let resolution: Option<f64> = (cost > 0.0 && (is_blank || needs_resolution))
             .then(|| cost * observed[index].resolution(sorted[index] - sample.origin(), is_blank));
         let is_unknown: bool = is_blank && resolution.is_none();
-        let skew: Skew = match needs_resolution && cost > 0.0 {
+        let mut skew: Skew = match needs_resolution && cost > 0.0 {
             true => observed[index].skew(cost),
             false => Skew::default(),
         };
+        if let Some(&LargeCost { chance, size }) = large.get(index) {
+            (skew.costly_chance, skew.costly_weight) =
+                (chance, size * parts.poisson.max(0.0).sqrt());
+        }
         Estimate::new(parts.mcf).map(|estimate| Estimate {
             freedom: (kind == Variance::Calibrated).then(|| 1.0 / spread.inverse_df),
             filled: parts.filled,

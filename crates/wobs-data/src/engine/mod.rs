@@ -4,6 +4,7 @@
 //! a sample's own copies they are the fit; with a block of resamples they are the fast bootstrap.
 
 mod calibration;
+mod costs;
 mod estimates;
 mod heterogeneity;
 mod names;

@@ -57,10 +57,10 @@ impl Observation {
     pub(super) fn skew(&self, cost: f64) -> Skew {
         let heavy: f64 = self.fourth.over(self.third);
         Skew {
-            carried: 0.0,
             heavy_weight: cost * heavy,
             heavy_events: self.third.over(heavy * heavy * heavy).min(1.0),
             usual_weight: cost * self.alive.over(self.exposure),
+            ..Skew::default()
         }
     }
 

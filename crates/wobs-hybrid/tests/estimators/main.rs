@@ -1,5 +1,6 @@
 //! The four estimators against answers derived on paper, their literal formulas and refitting.
 
+mod costs;
 mod fleets;
 mod lanes;
 mod literal;

@@ -113,7 +113,7 @@ pub(super) fn build(
         });
     let multiplies = files[0].count.is_some() || meanings.has_counts();
     let downtime = files[0].downtime_end.is_some().then(|| std::mem::take(&mut histories.downtime));
-    let Histories { builder, causes, cuts, openings, mut clues, .. } = histories;
+    let Histories { builder, causes, cuts, openings, divided, mut clues, .. } = histories;
     if cuts.is_none() {
         files.clear();
     }
@@ -139,8 +139,10 @@ pub(super) fn build(
     }
     doubt_units(&sample, (layout, multiplies), options, found);
     Ok(Built {
-        stretches: cuts
-            .map(|cuts| stretches::stretches(&sample, (cuts, openings), &files, layout, options)),
+        stretches: cuts.map(|cuts| {
+            let own = stretches::stretches(&sample, (cuts, openings), &files, layout, options);
+            crate::Stretches { divided: own.divided.or(divided), ..own }
+        }),
         groups: groups.map(|own| groups::in_order(own, axis.order)),
         causes: causes.iter().flat_map(Coded::levels).map(String::from).collect(),
         periods: shared_periods,

@@ -35,6 +35,8 @@ pub(super) struct Histories<'a> {
     pub(super) has_origins: bool,
     /// The spells under repair that were cut out of windows.
     pub(super) downtime: Vec<Downtime>,
+    /// The first limit of the records that falls inside a start/stop row, and that row's ages.
+    pub(super) divided: Option<(f64, wobs_data::Window)>,
     limits: Limits,
     is_limited: bool,
     /// The number of events that were left out for each reason.
@@ -60,6 +62,7 @@ impl<'a> Histories<'a> {
             idle_costs: None,
             has_origins: false,
             downtime: Vec::new(),
+            divided: None,
             limits: Limits::default(),
             is_limited: false,
             left_out: Vec::new(),
@@ -205,6 +208,10 @@ impl<'a> Histories<'a> {
             return;
         } else if !self.is_limited {
             return self.at_risk(rows, at, unit, [start, end.min(death)]);
+        }
+        if self.divided.is_none() && rows.start.is_some() && !rows.is_second {
+            let inside = self.limits.inside(unit, start, end);
+            self.divided = inside.map(|age| (age, wobs_data::Window::new(start, end)));
         }
         for part in self.limits.parts(unit, [start, end.min(death)], &mut self.downtime) {
             self.at_risk(rows, at, unit, part);

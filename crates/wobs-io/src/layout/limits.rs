@@ -81,6 +81,16 @@ impl Limits {
         }
     }
 
+    /// The age at which the unit's records begin or stop, if that lies inside a window.
+    pub(super) fn inside(&self, unit: usize, start: f64, end: f64) -> Option<f64> {
+        let limits = [self.opens.get(unit), self.closes.get(unit), self.age_limit.as_ref()];
+        limits
+            .into_iter()
+            .flatten()
+            .copied()
+            .find(|&age| is_after(age, start) && is_after(end, age))
+    }
+
     /// The parts of a window in which the unit was at risk. Those in which it was down go to `downtime`.
     pub(super) fn parts(
         &self,

@@ -122,6 +122,10 @@ impl Cutter {
                 cuts[next..next + tied].iter().fold(0, |sum, cut| sum.saturating_add(cut.events));
             let stop: f64 =
                 if next + tied == cuts.len() { window.end } else { first.age.max(start) };
+            let mut limits = options.from.into_iter().chain(options.until);
+            if let Some(age) = limits.find(|&age| is_after(age, start) && is_after(stop, age)) {
+                self.stretches.divided.get_or_insert((age, Window::new(start, stop)));
+            }
             let events: u32 = if is_after(stop, until) { 0 } else { events };
             let (from, to): (f64, f64) = (start.max(options.from.unwrap_or(0.0)), stop.min(until));
             if options.from.is_none_or(|from| is_after(stop, from))

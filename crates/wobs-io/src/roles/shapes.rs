@@ -9,6 +9,10 @@ use crate::findings::Weight;
 use crate::layout::{Layout, as_code};
 use crate::names::{Name, Role, Sign};
 
+fn is_date(heading: &str) -> bool {
+    parse_month(heading).is_some() || DateText::parse(heading).is_some()
+}
+
 impl Finder<'_> {
     /// Fills the roles of such a layout, if it was asked for or the table has its shape.
     pub(super) fn by_shape(&mut self) -> Result<Option<Layout>, Refusal> {
@@ -100,26 +104,31 @@ impl Finder<'_> {
         let view = self.view;
         self.free_where(|at| {
             let name = view.grid.names[at].as_str();
-            let is_period = parse_month(name).is_some()
-                || DateText::parse(name).is_some()
-                || is_number(name)
+            let is_numbered = is_number(name)
                 || view.name(at).numbered().is_some_and(|(stem, _)| {
                     Name::new(&stem).is("x m mis month period week monat mois mes")
                 });
-            at >= 2 && is_period && view.kind(at) != Kind::Dates
+            (is_date(name) && !is_number(name) || at >= 2 && (is_date(name) || is_numbered))
+                && view.kind(at) != Kind::Dates
         })
+    }
+
+    /// Whether a column is named as the quantity shipped. A cell that is no count is then a fault
+    /// to be named, and no reason for another layout.
+    fn is_shipped(&self, column: usize) -> bool {
+        self.view.shows(column, Sign::Shipped) && self.view.kind(column) == Kind::Numbers
     }
 
     fn is_nevada(&self) -> bool {
         let (view, periods) = (self.view, self.period_columns());
         let Some(&first) = periods.first() else { return false };
         let is_ragged = periods.iter().any(|&at| view.cells(at).count() < view.height());
-        let is_dated = parse_month(&view.grid.names[first]).is_some()
-            || DateText::parse(&view.grid.names[first]).is_some();
-        let has_quantity = (0..first).any(|at| view.shows(at, Sign::Shipped) && view.is_counts(at));
+        let is_dated = is_date(&view.grid.names[first]);
         periods.len() >= 2
-            && (is_dated && (has_quantity || is_ragged) || has_quantity && is_ragged)
-            && (0..first).any(|at| view.is_counts(at))
+            && match (0..view.width()).any(|at| self.is_shipped(at)) {
+                true => is_dated || is_ragged,
+                false => is_dated && is_ragged && (0..first).any(|at| view.is_counts(at)),
+            }
     }
 
     /// The shipping period has the role of the origin, and the quantity that of the copies.
@@ -129,13 +138,18 @@ impl Finder<'_> {
         let Some(&first) = self.roles.series.first() else {
             return Err(self.lacks("is headed by a period of returns, such as 2024-02,", []));
         };
-        let mut quantities = self.free_where(|at| at < first && view.is_counts(at));
+        let mut quantities =
+            self.free_where(|at| self.is_shipped(at) || at < first && view.is_counts(at));
         prefer(&mut quantities, |at| view.shows(at, Sign::Shipped));
+        prefer(&mut quantities, |at| at < first);
         prefer(&mut quantities, |at| self.rank(Role::Time, at).is_none());
         prefer(&mut quantities, |at| !view.numbers_rows(at));
         self.take_one(Role::Copies, &quantities)?;
         self.require(Role::Copies, "holds the quantities shipped")?;
         let mut periods = self.free_where(|at| at < first && view.is_quantities(at));
+        if periods.is_empty() {
+            periods = self.free_where(|at| view.kind(at) == Kind::Dates);
+        }
         prefer(&mut periods, |at| view.kind(at) == Kind::Dates);
         prefer(&mut periods, |at| view.shows(at, Sign::InService));
         self.take_one(Role::Origin, &periods)?;
@@ -149,21 +163,22 @@ impl Finder<'_> {
         Ok(())
     }
 
-    /// The longest run of free columns of times whose names differ only in a number that counts up.
+    /// The longest series of free columns of times whose names differ only in a number, in the
+    /// order of those numbers. A sorted header has `etime10` before `etime2`.
     fn numbered_columns(&self) -> Vec<usize> {
         let view = self.view;
-        let mut runs: Vec<(String, u32, Vec<usize>)> = Vec::new();
-        for at in self.free_where(|at| view.kind(at) != Kind::Words) {
-            let Some((stem, number)) = view.name(at).numbered() else { continue };
-            match runs.iter_mut().find(|(own, last, _)| *own == stem && last + 1 == number) {
-                Some((_, last, columns)) => {
-                    *last = number;
-                    columns.push(at);
-                }
-                None if number == 1 => runs.push((stem, number, vec![at])),
-                None => {}
-            }
-        }
+        let numbered = |at: usize| view.name(at).numbered().map(|(stem, place)| (stem, place, at));
+        let mut all: Vec<(String, u32, usize)> =
+            self.free_where(|_| true).into_iter().filter_map(numbered).collect();
+        all.retain(|own| own.1 > 0);
+        all.sort_unstable();
+        let mut runs: Vec<Vec<usize>> = all
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|run| run[0].1 == 1 && view.kind(run[0].2) != Kind::Words)
+            .filter(|run| run.get(1).is_none_or(|second| second.1 == 2))
+            .map(|run| run.iter().map(|own| own.2).collect())
+            .collect();
+        runs.sort_unstable();
         let rises = |pair: &[usize]| {
             (0..view.height()).all(|row| match [0, 1].map(|side| view.value(pair[side], row)) {
                 [Some(one), Some(next)] => one <= next,
@@ -171,9 +186,9 @@ impl Finder<'_> {
             })
         };
         let is_asked = self.options.layout == Some(Layout::Wide);
-        let runs = runs.into_iter().map(|(.., columns)| columns);
-        let rising =
-            runs.filter(|run| is_asked || run.windows(2).all(rises) && !view.is_flags(run[0]));
+        let rising = runs
+            .into_iter()
+            .filter(|run| is_asked || run.windows(2).all(rises) && !view.is_flags(run[0]));
         rising.rev().max_by_key(Vec::len).unwrap_or_default()
     }
 
@@ -196,6 +211,7 @@ impl Finder<'_> {
         let Some(&first) = self.roles.series.first() else {
             return Err(self.lacks("holds a first event, such as `etime1`,", []));
         };
+        self.roles.series.sort_unstable();
         self.unit_by_name();
         self.by_name(&[Role::Copies])?;
         if let Some(time) = self.get(Role::Time) {
@@ -265,11 +281,11 @@ impl Finder<'_> {
             return false;
         }
         let says_more = |at: usize, rank: u8| at != count && rank < 3;
-        if !self.named_where(Role::Event, says_more).is_empty() {
-            return false;
-        }
+        let has_events = !self.named_where(Role::Event, says_more).is_empty();
         if !at_risk.is_empty() {
-            return true;
+            return !has_events || are_apart && !self.starts_and_stops()[0].is_empty();
+        } else if has_events {
+            return false;
         }
         let zeros = view.cells(count).filter(|&cell| as_code(cell) == Some(0.0)).count();
         let is_plain = self.rank(Role::Count, count) == Some(0) || view.name(count).is("events");

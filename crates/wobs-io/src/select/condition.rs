@@ -49,6 +49,20 @@ fn is_same(cell: &str, value: &str) -> bool {
         || as_code(cell).is_some_and(|code| as_code(value) == Some(code) && cell.len() < 16)
 }
 
+/// A word without its spaces, punctuation and case, and with full-width letters as plain ones.
+fn letters(word: &str) -> String {
+    const WIDTH_OFFSET: u32 = 'Ａ' as u32 - 'A' as u32;
+    let narrow = |own: char| match own {
+        '！'..='～' => char::from_u32(own as u32 - WIDTH_OFFSET).unwrap_or(own),
+        _ => own,
+    };
+    word.chars()
+        .map(narrow)
+        .filter(|own| own.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
 impl<'a> Condition<'a> {
     /// Splits the text at the first operator that has a column's name before it.
     pub(super) fn parse(text: &'a str, grid: &Grid) -> Result<Condition<'a>, Refusal> {
@@ -115,6 +129,21 @@ impl<'a> Condition<'a> {
             let message =
                 format!("no row has {} in {}", list(absent), quote(&grid.name(self.column)));
             notes.ignore("value_absent", message, []);
+        }
+        let words = values.iter().filter(|value| value.contains(char::is_alphabetic));
+        let words: Vec<String> = words.map(|value| letters(value)).collect();
+        let is_near = |cell: &&str| {
+            words.contains(&letters(cell)) && !values.iter().any(|value| is_same(cell, value))
+        };
+        let near: Vec<&str> = cells.levels().filter(is_near).collect();
+        if !near.is_empty() {
+            let message = format!(
+                "{} also holds {}, which {} does not name: add any that mean the same",
+                quote(&grid.name(self.column)),
+                list(near),
+                quote(self.text)
+            );
+            notes.assume("value_near", message, []);
         }
         let verdict = |cell: &str| {
             (!is_missing(cell)).then(|| values.iter().any(|value| is_same(cell, value)) == wanted)

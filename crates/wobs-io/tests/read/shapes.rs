@@ -23,6 +23,34 @@ fn wide_rows_hold_each_units_events() {
 }
 
 #[test]
+fn no_numbered_column_is_passed_over() {
+    let sorted =
+        "id,futime,e1,e10,e2,e3,e4,e5,e6,e7,e8,e9\nA,20,1,10,2,3,4,5,6,7,8,9\nB,7,,,,,,,,,,\n";
+    reads(sorted, PLAIN, "A[0,20]:1,2,3,4,5,6,7,8,9,10 B[0,7]");
+    reads("id,futime,e1,e2,e4\nA,10,2,5,6\nB,7,,,\n", PLAIN, "A[0,10]:2,5,6 B[0,7]");
+    refuses("id,futime,e1,e2,e3\nA,10,2,5,x\nB,7,,,\n", PLAIN, &["row 2", "`x`"]);
+}
+
+#[test]
+fn a_charts_columns_may_stand_in_any_order_and_its_bad_quantities_are_named() {
+    let chart = "Month,Shipped,2024-02,2024-03\n2024-01,20,2,3\n2024-02,30,,4\n2024-03,9,,\n";
+    let turned = "2024-03,2024-02,Shipped,Month\n3,2,20,2024-01\n4,,30,2024-02\n,,9,2024-03\n";
+    for file in [chart, turned] {
+        assert_eq!(totals(&read(file, PLAIN), &[1.0, 2.0]), [(50, 6), (20, 3)], "{file}");
+    }
+    refuses(chart.replace(",30,", ",30x,"), PLAIN, &["row 3", "`30x`"]);
+}
+
+#[test]
+fn a_value_that_differs_only_in_punctuation_is_pointed_out() {
+    let file = "unit,age,Type\nA,2,Corrective\nA,5,Corrective.\nA,6,Ｃorrective\nA,7,Planned\n";
+    let set = |o: &mut ReadOptions| {
+        (o.as_of, o.event_conditions) = (some("9"), vec!["Type=corrective".into()]);
+    };
+    warns(&reads(file, &set, "A[0,9]:2"), "also holds `Corrective.`");
+}
+
+#[test]
 fn columns_hold_ages_or_times_between_events() {
     let columns = |o: &mut ReadOptions| o.layout = Some(Layout::Columns);
     let gaps = "No.,Pump 1,Pump 2\n1,5,2\n2,3,4\n3,,1\n";

@@ -1,5 +1,6 @@
 //! Tests for a trend, and tests of a fitted model.
 
+mod cost;
 mod dispersion;
 mod scatter;
 mod serial;
@@ -40,6 +41,9 @@ pub enum CheckKind {
     Overdispersion,
     /// Whether neighbouring gaps between events are correlated, positively if the statistic is.
     SerialCorrelation,
+    /// Whether the cost of an event changes with age. The statistic is standard normal, and positive
+    /// if it rises.
+    CostTrend,
 }
 
 impl CheckKind {
@@ -52,6 +56,7 @@ impl CheckKind {
             CheckKind::CramerVonMises => "cramer-von-mises",
             CheckKind::Overdispersion => "overdispersion",
             CheckKind::SerialCorrelation => "serial-correlation",
+            CheckKind::CostTrend => "cost-trend",
         }
     }
 }
@@ -218,6 +223,13 @@ impl Checks {
             })
         };
         named([CheckKind::Laplace, CheckKind::MilHdbk189, CheckKind::RobustTrend], run())
+    }
+
+    /// The test of one mean cost at all ages, if the sample has costs. It needs no fit.
+    pub fn cost(&self, sample: &Sample) -> Option<Check> {
+        sample
+            .has_costs()
+            .then(|| Check { kind: CheckKind::CostTrend, outcome: cost::test(sample) })
     }
 
     /// The tests of the rate's form, of equal units and of independent gaps. That of equal units is

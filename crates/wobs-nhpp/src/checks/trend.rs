@@ -5,6 +5,7 @@
 //! share of the unit's watched time that had passed at each.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::gamma::checked_gamma_lr;
 use wobs_data::engine::is_after;
 use wobs_data::{Sample, Unit, Window};
 use wobs_math::distributions::{chi_squared_tail, normal_tail};
@@ -94,10 +95,10 @@ fn handbook(sample: &Sample) -> Tested {
     }
     enough("events before the end of a watch", LEAST_EVENTS, events as u64)?;
     let above: f64 = chi_squared_above(statistic, 2.0 * events);
-    // The lower tail by the cube root, where 1 less the upper one has no digits left.
-    let below: f64 = match above > 1.0 - 1e-12 {
-        true => normal_tail(-cube_root_score(statistic, 2.0 * events)).min(1e-12),
-        false => 1.0 - above,
+    // 1 less the upper tail would have no digits left far out.
+    let below: f64 = match 2.0 * events > MANY {
+        true => normal_tail(-cube_root_score(statistic, 2.0 * events)),
+        false => checked_gamma_lr(events, statistic / 2.0).unwrap_or(1.0 - above),
     };
     outcome(statistic, Some(2.0 * events), 2.0 * above.min(below))
 }

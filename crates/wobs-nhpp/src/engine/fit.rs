@@ -98,6 +98,19 @@ impl Fit<f64> {
         })
     }
 
+    /// What one event in each piece that has none would add to a mean with this gradient. The
+    /// information says nothing of such a piece.
+    pub fn unseen(&self, gradient: &[f64]) -> f64 {
+        let Rate::Steps(_, rates) = &self.rate else { return 0.0 };
+        let empty = (0..rates.len()).filter(|&piece| rates[piece] == 0.0);
+        empty.map(|piece| gradient[piece] / self.totals[rates.len() + piece]).sum()
+    }
+
+    /// Whether some piece of a piecewise rate has no event.
+    pub fn has_empty_piece(&self) -> bool {
+        matches!(&self.rate, Rate::Steps(_, rates) if rates.contains(&0.0))
+    }
+
     /// The mean over the windows, with its gradient written to `gradient`.
     pub(crate) fn over(&self, basis: &Basis, windows: &[Window], gradient: &mut [f64]) -> f64 {
         gradient.fill(0.0);

@@ -25,6 +25,10 @@ pub struct Moments {
     pub excess: f64,
     /// The mean and the variance of the cost, if there are costs.
     pub cost: Option<(f64, f64)>,
+    /// What one past event in each piece of the rate that had none would add to `events`,
+    pub unseen: f64,
+    /// and to the mean and the variance of `cost`.
+    pub unseen_cost: (f64, f64),
     /// Whether some event had a negative cost.
     pub has_credits: bool,
 }
@@ -39,25 +43,49 @@ impl Moments {
             events: self.events + other.events,
             excess: self.excess + other.excess,
             cost: self.cost.or(other.cost).map(|_| (first.0 + second.0, first.1 + second.1)),
+            unseen: self.unseen + other.unseen,
+            unseen_cost: (
+                self.unseen_cost.0 + other.unseen_cost.0,
+                self.unseen_cost.1 + other.unseen_cost.1,
+            ),
             has_credits: self.has_credits || other.has_credits,
+        }
+    }
+
+    fn mean_and_variance(self) -> (f64, f64) {
+        self.cost.unwrap_or((self.events, self.events + self.excess))
+    }
+
+    fn quantile(self, share: f64) -> Option<f64> {
+        let (mean, variance) = self.mean_and_variance();
+        match self.cost {
+            _ if !(variance.is_finite() && (mean * mean).is_finite()) => None,
+            _ if self.events <= 0.0 => Some(0.0),
+            Some(_) => self.cost_quantile(mean, variance, share),
+            None => self.count_quantile(share),
+        }
+    }
+
+    /// The same had the unseen events happened, which is how an exact upper limit treats a count of 0.
+    fn with_unseen(self) -> Moments {
+        let (mean, variance) = self.unseen_cost;
+        Moments {
+            events: self.events + self.unseen,
+            excess: self.excess + self.unseen * self.unseen,
+            cost: self.cost.map(|own| (own.0 + mean, own.1 + variance)),
+            ..self
         }
     }
 
     /// The mean, with prediction limits at this level.
     pub fn predict(self, level: f64) -> Prediction {
-        let (mean, variance) = self.cost.unwrap_or((self.events, self.events + self.excess));
-        let limit = |share: f64| match self.cost {
-            _ if !(variance.is_finite() && (mean * mean).is_finite()) => None,
-            _ if self.events <= 0.0 => Some(0.0),
-            Some(_) => self.cost_quantile(mean, variance, share),
-            None => self.count_quantile(share),
-        };
+        let (mean, variance) = self.mean_and_variance();
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
         Prediction {
             expected: finite(Some(mean)),
             sd: finite(Some(variance.sqrt())),
-            lower: finite(limit((1.0 - level) / 2.0)),
-            upper: finite(limit((1.0 + level) / 2.0)),
+            lower: finite(self.quantile((1.0 - level) / 2.0)),
+            upper: finite(self.with_unseen().quantile((1.0 + level) / 2.0)),
         }
     }
 

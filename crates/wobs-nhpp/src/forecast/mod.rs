@@ -291,13 +291,25 @@ impl Forecast<'_> {
         let excess: f64 =
             outlook.unknown + self.fit.model_variance(&outlook.gradient, outlook.in_frailty).abs();
         // A compound sum, whose mean cost is itself estimated.
-        let cost = self.fit.fit.cost.map(|mean| {
+        let cost = |events: f64, excess: f64| {
+            let mean: f64 = self.fit.fit.cost?;
             let mean_variance: f64 = self.fit.fit.variances[self.fit.rate_width()];
             let scatter: f64 = mean_variance * self.events as f64;
             let counted: f64 = mean * mean * (events + excess);
-            (events * mean, counted + events * scatter + (events * events + excess) * mean_variance)
-        });
-        Moments { events, excess, cost, has_credits: self.has_credits }
+            Some((
+                events * mean,
+                counted + events * scatter + (events * events + excess) * mean_variance,
+            ))
+        };
+        let unseen: f64 = self.fit.fit.unseen(&outlook.gradient).max(0.0);
+        Moments {
+            events,
+            excess,
+            cost: cost(events, excess),
+            unseen,
+            unseen_cost: cost(unseen, unseen * unseen).unwrap_or_default(),
+            has_credits: self.has_credits,
+        }
     }
 
     fn add_up(&mut self) -> Result<(), Cancelled> {

@@ -128,3 +128,24 @@ fn a_test_that_cannot_be_made_says_why() {
     );
     assert!(tests[0].outcome.is_ok() && tests[2].outcome.is_err());
 }
+
+#[test]
+fn the_test_of_costs_is_spearmans() {
+    let statistic = |units: usize| {
+        let mut log = Sample::builder();
+        let ids: Vec<_> = (0..units).map(|_| log.unit("")).collect();
+        ids.iter().for_each(|&unit| _ = log.window(unit, 0.0, 20.0));
+        for (at, cost) in
+            [2.0, 1.0, 4.0, 3.0, 6.0, 5.0, 8.0, 7.0, 900.0, 9.0].into_iter().enumerate()
+        {
+            log.event(ids[at % units], wobs_data::Event::at(1.0 + at as f64).costing(cost));
+        }
+        Checks::new().cost(&log.build().unwrap()).unwrap().outcome.unwrap().statistic
+    };
+    // Each rank is one off, so ρ = 1 − 6·10/990, with the variance 1/9.
+    close(statistic(1), 3.0 * (1.0 - 60.0 / 990.0), 1e-12);
+    // Ten units give the products 15.75 and 3.75 four times each, and −0.25 twice.
+    let squares: f64 = 4.0 * (15.75 * 15.75 + 3.75 * 3.75) + 2.0 * 0.0625;
+    close(statistic(10), 77.5 / squares.sqrt(), 1e-12);
+    assert_eq!(Checks::new().cost(&random_fleet(1)), None);
+}

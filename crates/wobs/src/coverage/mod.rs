@@ -65,6 +65,10 @@ impl Options {
     ) -> Vec<Box<dyn IntervalProcedure>> {
         if self.interval.ci.is_some() || self.interval.band {
             notices.extend(self.interval.idle_bootstrap());
+            let has_variance = self.curve.variance != wobs_data::Variance::default();
+            if has_variance && self.interval.procedure().resampling() == Resampling::Estimates {
+                notices.add(Notice::new("option_ignored", "these intervals use no variance"));
+            }
             return vec![self.interval.procedure()];
         }
         let records: usize =

@@ -6,7 +6,7 @@ use wobs_ci::{IntervalProcedure, Method, Resampling};
 use wobs_data::{Sample, TimeByRiskSize, Variance};
 use wobs_io::Remedy;
 
-use super::{CurveMethod, Estimator, varies_units};
+use super::{CurveMethod, Estimator, costs, varies_units};
 use crate::{Notice, counted, number};
 
 /// From this share of ages with one unit or none at risk, the usual intervals lose coverage.
@@ -39,16 +39,19 @@ impl CurveMethod {
         let TimeByRiskSize { none, one, two, more } = sample.risk_sets().time_by_size();
         let percent = |time: f64| 100.0 * time / (none + one + two + more);
         let thin = percent(none + one) / 100.0;
+        // A hybrid differs from the nonparametric estimate only from the first gap on.
+        let first_gap = sample.risk_sets().unwatched().first().map(|gap| gap.start);
+        let meets_gap = first_gap.is_some_and(|start| ages.iter().any(|&age| age > start));
         let mut advice = Vec::new();
         if sample.unit_count() == 1 {
             let message = "one unit cannot show how units differ: the intervals speak of it alone";
             advice.push(Notice::new("one_unit", message));
         } else if thin >= VERY_THIN {
-            advice.push(self.small_risk_sets(percent(none), percent(one)));
+            advice.push(self.small_risk_sets(percent(none), percent(one), meets_gap));
         } else if one + two > 0.0 && sample.unit_count() > 2 {
             advice.extend(carried_by_few(sample, ages));
         }
-        if self.estimator == Estimator::Np && !self.has_terminal && none > 0.0 {
+        if self.estimator == Estimator::Np && !self.has_terminal && meets_gap {
             let remedy = Remedy::new("to fill them in").set("estimator", "local-hybrid");
             advice.push(Notice::new("gaps", "the risk set is empty at some ages").remedy(remedy));
         }
@@ -59,6 +62,12 @@ impl CurveMethod {
             let remedy = Remedy::new("for the default ones").remove("variance").remove("ci");
             Notice::new("low_coverage", message).remedy(remedy)
         }));
+        advice.extend(costs::carried_by_few(sample));
+        if self.estimator == Estimator::Nhpp || self.estimator.has_model() && meets_gap {
+            let options = ["estimator", "model", "breaks", "frailty", "periods"].into_iter();
+            let remedy = options.fold(Remedy::new("for a curve that follows it"), Remedy::remove);
+            advice.extend(costs::changing_with_age(sample).map(|notice| notice.remedy(remedy)));
+        }
         if wobs_truncated::looks_truncated(sample) {
             advice.push(Notice::new(
                 "looks_truncated",
@@ -69,18 +78,21 @@ impl CurveMethod {
         advice
     }
 
-    fn small_risk_sets(&self, none: f64, one: f64) -> Notice {
+    fn small_risk_sets(&self, none: f64, one: f64, meets_gap: bool) -> Notice {
         const CODE: &str = "small_risk_sets";
-        let message =
-            format!("{none:.0}% of the age range had no unit at risk and {one:.0}% had one");
-        if self.estimator.has_model() {
+        let message = format!(
+            "{none:.0}% of the age range had no unit at risk and {one:.0}% had one, where intervals \
+             can cover too seldom if units differ"
+        );
+        if self.estimator == Estimator::Nhpp || self.estimator.has_model() && meets_gap {
             Notice::new(CODE, message + "; the estimate leans on the model: see `wobs fit`")
         } else if self.has_terminal {
             // No other estimator allows for terminal events, so none is offered.
             Notice::new(CODE, message)
         } else {
+            let better = if meets_gap { "nhpp-hybrid" } else { "nhpp" };
             let remedy = Remedy::new("for more precision, if `wobs fit` finds a model that suits");
-            Notice::new(CODE, message).remedy(remedy.set("estimator", "nhpp-hybrid"))
+            Notice::new(CODE, message).remedy(remedy.set("estimator", better))
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod caveats;
+pub(crate) mod costs;
 mod estimator;
 mod interval;
 mod method;

@@ -38,6 +38,7 @@ pub(super) fn of_rate(sample: &Sample, age: f64, rate: Option<RateEstimate>) -> 
         Some(own) if own.limits.is_none() => {
             ("no_interval", "is 0, so it has no interval and no MTBF")
         }
+        Some(own) if own.rate == 0.0 => ("at_boundary", "is 0, so the MTBF has only a lower limit"),
         Some(_) if sample.spans(age) => return None,
         Some(_) => ("extrapolated", "lies past the data"),
     };

@@ -13,7 +13,7 @@ use wobs_nhpp::{Checks, LimitMethod, NhppFit, Parameter, RateEstimate};
 
 pub use self::ranking::RankedModel;
 pub use self::tests::{Test, TestOptions};
-use crate::curves::CurveMethod;
+use crate::curves::{CurveMethod, costs};
 use crate::input::{Group, Needs};
 use crate::model::{ModelOptions, Process, ProcessOptions};
 use crate::notice::Notices;
@@ -186,6 +186,8 @@ fn describe(
             .extend(each.map(|(parameter, interval)| ParameterEstimate { parameter, interval }));
         rates.extend(options.at.iter().flatten().map(|&age| (age, fit.rate(age, options.level))));
         notices.of_group(&name, fit.warnings().iter().map(Notice::of_warning));
+        notices.of_group(&name, costs::carried_by_few(&sample));
+        notices.of_group(&name, costs::changing_with_age(&sample));
         notices.of_group(&name, parameters.iter().flat_map(caveats::of_parameter));
     }
     if !process.allows_tests(&sample) {
@@ -207,7 +209,8 @@ fn describe(
         || checks.trend(&sample, process.periods.as_ref()),
         || fit.as_ref().map(|fit| checks.model(fit)).unwrap_or_default(),
     );
-    let tests = of_trend.into_iter().chain(of_model).map(|own| Test::new(own, process.frailty));
+    let tests = of_trend.into_iter().chain(of_model).chain(checks.cost(&sample));
+    let tests = tests.map(|own| Test::new(own, process.frailty));
     let (fit, tests) = (fit.map(Arc::new), tests.collect());
     GroupFit { group: name, sample, fit, parameters, tests, rates, ranking: Vec::new() }
 }

@@ -126,6 +126,9 @@ fn conclusion(check: &Check, has_frailty: bool) -> String {
             "Short gaps follow short ones: events come in runs."
         }
         (SerialCorrelation, true) => "Short and long gaps between events take turns.",
+        (CostTrend, false) => "No sign that the cost of an event changes with age.",
+        (CostTrend, true) if is_positive => "The cost of an event rises with age.",
+        (CostTrend, true) => "The cost of an event falls with age.",
         (_, false) => "No sign of a departure from the model.",
         (_, true) => "The data depart from the model.",
     };

@@ -8,7 +8,7 @@ use wobs_data::{FittedMcf, Sample};
 use wobs_io::Remedy;
 use wobs_nhpp::{Forecast, ForecastWarning, Forecaster, NhppFit, Prediction, UnitForecast};
 
-use crate::curves::{CurveMethod, terminal_events};
+use crate::curves::{CurveMethod, costs, terminal_events};
 use crate::fit::{Test, TestOptions};
 use crate::input::Needs;
 use crate::model::{ModelOptions, Process, ProcessOptions};
@@ -138,6 +138,8 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
                 let forecast = forecast?;
                 notices.of_group(&own.group, fit.warnings().iter().map(Notice::of_warning));
                 notices.of_group(&own.group, forecast.warnings().iter().map(notice));
+                notices.of_group(&own.group, costs::carried_by_few(&part.sample));
+                notices.of_group(&own.group, costs::changing_with_age(&part.sample));
                 own.tests = tests
                     .into_iter()
                     .flatten()

@@ -110,10 +110,15 @@ impl Dataset {
         };
         let keys: Vec<_> =
             (0..labels.len()).map(|unit| (labels.level(unit), labels.get(unit))).collect();
-        let parts = whole.split(&keys)?.into_iter();
-        Ok(parts
-            .map(|((_, name), sample)| Group { name: name.map(String::from), sample })
-            .collect())
+        let group = |((_, name), sample): ((_, Option<&str>), Sample)| {
+            // A horizon that was asked for is that of every group.
+            let sample = match self.input.options.until {
+                Some(until) => sample.between(None, Some(until))?,
+                None => sample,
+            };
+            Ok(Group { name: name.map(String::from), sample })
+        };
+        whole.split(&keys)?.into_iter().map(group).collect()
     }
 
     /// The positions among all rows of the units of each group of [`split`](Dataset::split).

@@ -55,6 +55,18 @@ impl DetailOptions {
         wanted
     }
 
+    /// Says so if the number of earlier events was given to a model in which it plays no part.
+    pub(super) fn idle_events(&self, model: &super::ModelOptions) -> Option<crate::Notice> {
+        let is_idle = model.event_effect.unwrap_or_default() == super::EffectKind::None
+            && matches!(
+                model.family(),
+                wobs_dynamic::Model::AndersenGill | wobs_dynamic::Model::Dynamic
+            );
+        let message = "the number of earlier events has no effect in this model";
+        (self.after_events.is_some() && is_idle)
+            .then(|| crate::Notice::new("option_ignored", message))
+    }
+
     /// The time to the next event of each unit that these options ask about, under any fit: at the
     /// given times, or else at each step.
     ///

@@ -134,6 +134,7 @@ fn fit(
                 notices.extend(blanks(&baseline));
             }
             Detail::NextEvent => {
+                notices.extend(options.details.idle_events(&options.model));
                 next_events = options.details.next_events(&fit, at, context)?;
                 for own in next_events.iter().filter(|own| own.curve.points.is_empty()) {
                     let why = "the data hold no event at a later effective age";

@@ -1,5 +1,6 @@
 //! The library as a program uses it. The command's tests hold its numbers.
 
+mod combinations;
 mod context;
 mod data;
 mod notices;

@@ -36,6 +36,7 @@ fn a_notice_has_a_code_a_group_and_remedies_and_json_has_it_both_ways() {
         "purpose": "to fill them in",
         "settings": [{"option": "estimator", "action": "set", "value": "local-hybrid"}],
         "events": null,
+        "command": null,
     });
     let message = "the risk set is empty at some ages";
     assert_eq!(

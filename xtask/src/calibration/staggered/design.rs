@@ -6,7 +6,7 @@ use wobs_math::Stream;
 use wobs_sim::{Complete, Fleet, Law, Plans, Rate, Recurrence, SimError, ages_after_drops};
 
 use super::follow_up::FollowUp;
-use crate::calibration::design::Process;
+use crate::calibration::design::{Process, SKEWED_DEVIATION};
 
 /// Every design is judged at these ages.
 const AGES: [f64; 6] = [0.05, 0.15, 0.3, 0.5, 0.75, 1.0];
@@ -18,6 +18,7 @@ const CONTROL_UNITS: u64 = 10;
 const LISTED: u64 = 0;
 const GENERATED: u64 = 1;
 const WINDOWS: u64 = 2;
+const COSTLY: u64 = 3;
 
 #[derive(Clone, Copy)]
 pub struct Design {
@@ -72,6 +73,18 @@ pub fn listed() -> Vec<Design> {
         key: [LISTED, number],
     };
     pairs.zip(0..).map(design).collect()
+}
+
+/// The listed Poisson designs without gaps, and equal histories of more units, with skewed costs.
+pub fn costly(events: f64) -> Vec<Design> {
+    let mut designs = listed();
+    designs.retain(|own| own.process == Process::Poisson && !own.follow_up.has_gaps());
+    designs.extend([50, 200].map(|units| Design { units, ..designs[0] }));
+    let costly = |(own, number)| {
+        let key = [COSTLY + events as u64, number];
+        Design { process: Process::SkewedCosts, events, key, ..own }
+    };
+    designs.into_iter().zip(0..).map(costly).collect()
 }
 
 fn log_uniform(stream: &mut Stream, least: f64, most: f64) -> f64 {
@@ -133,6 +146,7 @@ impl Design {
         match self.process {
             Process::GammaFrailty => plain.frailty(Law::Gamma, FRAILTY_VARIANCE),
             Process::LognormalFrailty => plain.frailty(Law::Lognormal, FRAILTY_VARIANCE),
+            Process::SkewedCosts => plain.costs(Law::Lognormal, 1.0, SKEWED_DEVIATION),
             _ => Ok(plain),
         }
     }

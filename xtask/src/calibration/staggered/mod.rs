@@ -9,7 +9,7 @@ use wobs_hybrid::{LocalHybrid, NhppHybrid};
 use wobs_nhpp::Nhpp;
 use wobs_np::GhoshLin;
 
-use self::design::{Design, generated, listed};
+use self::design::{Design, costly, generated, listed};
 use self::measure::{Row, Target, Trial};
 pub use self::page::sections;
 use crate::study;
@@ -18,7 +18,7 @@ use crate::study;
 const BAND_THINNING: usize = 10;
 
 /// Each trial, and the heading of its table.
-pub const TRIALS: [(&str, &str); 10] = [
+pub const TRIALS: [(&str, &str); 13] = [
     ("random", "Staggered follow-up: designs drawn at random"),
     ("staggered", "Staggered follow-up: the listed designs"),
     ("random-nhpp", "The random designs with `--estimator nhpp`"),
@@ -28,6 +28,9 @@ pub const TRIALS: [(&str, &str); 10] = [
     ),
     ("terminal", "The listed designs with terminal events"),
     ("difference", "The listed designs less ten equal histories"),
+    ("costs", "The listed designs with skewed costs and 50 events"),
+    ("costs-few", "The same with 20 events"),
+    ("costs-nhpp", "The same with 50 events and `--estimator nhpp`"),
     ("random-band", "`--band` on a tenth of the random designs"),
     ("staggered-band", "`--band` on the listed designs with a constant rate"),
     ("nhpp-band", "`--band` on the listed drops, with `--estimator nhpp`"),
@@ -68,6 +71,9 @@ pub fn run(
             without_gaps(),
         ),
         (Trial { name: "difference", target: Target::Difference, ..usual }, without_gaps()),
+        (Trial { name: "costs", ..usual }, costly(50.0)),
+        (Trial { name: "costs-few", ..usual }, costly(20.0)),
+        (Trial { name: "costs-nhpp", estimator: &nhpp, ..usual }, costly(50.0)),
         (
             Trial { name: "random-band", ..band },
             random.iter().copied().step_by(BAND_THINNING).collect(),

@@ -11,14 +11,16 @@ enum Class {
     Poisson,
     Frailty,
     FrailtyInFew,
+    Costs,
     Band,
 }
 
 /// Each class, its name and the lowest coverage that is aimed at.
-const CLASSES: [(Class, &str, f64); 4] = [
+const CLASSES: [(Class, &str, f64); 5] = [
     (Class::Poisson, "Poisson", 0.93),
     (Class::Frailty, "frailty, 3 or more at risk", 0.915),
     (Class::FrailtyInFew, "frailty, fewer at risk", 0.89),
+    (Class::Costs, "lognormal costs, σ = 1.5", 0.91),
     (Class::Band, "whole curve", 0.92),
 ];
 
@@ -26,6 +28,7 @@ fn class(row: &Row) -> Class {
     match row.at_risk {
         None => Class::Band,
         _ if row.process == Process::Poisson.name() => Class::Poisson,
+        _ if row.process == Process::SkewedCosts.name() => Class::Costs,
         Some(3..) => Class::Frailty,
         Some(_) => Class::FrailtyInFew,
     }

@@ -54,23 +54,32 @@ pub(super) fn gather(
         return Ok(Vec::new());
     };
     let (heads, has_dated_heads) = headings(totals, options, found)?;
+    // Dates may stand in any order. Numbers that fall may be months of two years.
+    let mut columns: Vec<(f64, &Times)> = heads.into_iter().zip(&rows.series).collect();
+    if has_dated_heads {
+        columns.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    let (heads, series): (Vec<f64>, Vec<&Times>) = columns.into_iter().unzip();
     let shipped = rows.origin.as_ref();
     let has_dated_rows = shipped.is_some_and(Times::is_dated);
     if has_dated_heads && !has_dated_rows {
         let cause = "the returns are by date, but no column gives each row's date of shipment";
         return Err(Refusal::ask(cause, [Remedy::new("").ask("origin", "COL")]));
     } else if !heads.is_sorted_by(|a, b| a < b) {
-        return Err(Refusal::ask("the columns of returns are not in order of time", []));
+        return Err(Refusal::ask(
+            "the columns of returns repeat a period, or their numbers do not rise",
+            [],
+        ));
     }
     let is_empty = |column: &Times, at: usize| {
         column.numbers.values[at].is_nan()
             && !column.numbers.unreadable(at).is_some_and(|cell| !is_dash(cell))
     };
     // Later rows start further right if the columns are periods of the calendar, and stop sooner if they are ages.
-    let starts_late = (0..rows.len())
-        .any(|at| is_empty(&rows.series[0], at) && !is_empty(&rows.series[heads.len() - 1], at));
-    let stops_early = (0..rows.len())
-        .any(|at| is_empty(&rows.series[heads.len() - 1], at) && !is_empty(&rows.series[0], at));
+    let starts_late =
+        (0..rows.len()).any(|at| is_empty(series[0], at) && !is_empty(series[heads.len() - 1], at));
+    let stops_early =
+        (0..rows.len()).any(|at| is_empty(series[heads.len() - 1], at) && !is_empty(series[0], at));
     let are_ages =
         !has_dated_heads && (has_dated_rows || shipped.is_none() || stops_early && !starts_late);
     let all_months = |values: &[f64]| values.iter().all(|&own| own.is_nan() || starts_a_month(own));
@@ -100,15 +109,13 @@ pub(super) fn gather(
             continue;
         }
         let observed = match are_ages {
-            true => rows
-                .series
-                .iter()
-                .rposition(|column| !is_empty(column, at))
-                .map_or(0, |last| last + 1),
+            true => {
+                series.iter().rposition(|column| !is_empty(column, at)).map_or(0, |last| last + 1)
+            }
             false => heads.len(),
         };
         let (mut periods, mut carried, mut left): (Vec<Period>, u32, u32) = (Vec::new(), 0, size);
-        for (index, (column, &head)) in rows.series.iter().zip(&heads).enumerate().take(observed) {
+        for (index, (column, &head)) in series.iter().zip(&heads).enumerate().take(observed) {
             let what = format!("the number of returns in {}", quote(&column.name));
             let is_none = is_empty(column, at) || rows.is_excluded(at);
             let count =
