@@ -14,6 +14,7 @@ mod plot;
 mod reweighting;
 mod study;
 mod truncated;
+mod windows;
 
 /// The bootstrap takes many small aligned blocks, at which the system's allocator is slow.
 #[global_allocator]
@@ -32,6 +33,7 @@ enum Task {
     Calibration(calibration::Args),
     ModelChecks(checks::Args),
     Reweighting(reweighting::Args),
+    InformativeWindows(windows::Args),
     BenchPeers(peers::Args),
     Api(api::Args),
     Ci(ci::Args),
@@ -49,6 +51,7 @@ impl Task {
             Task::Calibration(args) => calibration::run(args),
             Task::ModelChecks(args) => checks::run(args),
             Task::Reweighting(args) => reweighting::run(args),
+            Task::InformativeWindows(args) => windows::run(args),
             Task::BenchPeers(args) => peers::run(args),
             Task::Api(args) => api::run(args),
             Task::Ci(args) => ci::run(args),

@@ -1,6 +1,7 @@
 //! The nonparametric mean cumulative function (MCF) of recurrent events that were observed in
 //! windows (Nelson 1988; Lawless and Nadeau 1995; Zuo 2010, §2.3). [`GroupTest`] compares groups of
-//! units, and [`GhoshLin`] allows for deaths.
+//! units, [`WindowTest`] checks that their windows are not informative, and [`GhoshLin`] allows for
+//! deaths.
 //!
 //! # How many repairs per truck by 600 hours?
 //!
@@ -29,11 +30,13 @@ mod groups;
 #[doc(hidden)]
 pub mod permutation;
 mod terminal;
+mod windows;
 
 pub use error::{GroupError, NonparametricError};
 pub use estimator::Nonparametric;
 pub use groups::{GroupTest, GroupVerdict};
 pub use permutation::Reference;
 pub use terminal::GhoshLin;
+pub use windows::{WindowClass, WindowFeature, WindowTest, WindowTestError};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;

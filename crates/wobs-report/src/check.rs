@@ -1,6 +1,6 @@
 //! How the data were read, and the event plot.
 
-use wobs::check::Outcome;
+use wobs::check::{InformativeWindows, Outcome};
 use wobs::io::{Decision, Table};
 use wobs_data::TimeByRiskSize;
 use wobs_plot::{Figure, event_plot};
@@ -31,7 +31,39 @@ pub fn text(outcome: &Outcome) -> String {
     if !outcome.groups.is_empty() {
         screen.table(&outcome.table());
     }
+    informative_windows(&outcome.informative_windows, &mut screen);
     screen.finish()
+}
+
+/// The test with its classes of units, or a row for each group that has a test.
+fn informative_windows(all: &[InformativeWindows], screen: &mut Screen) {
+    const TEST: &str = "Test for informative windows";
+    let tested: Vec<_> =
+        all.iter().filter_map(|own| Some((own, own.test.as_ref().ok()?))).collect();
+    match (all, tested.as_slice()) {
+        ([_], [(only, test)]) => {
+            let (statistic, p) = (number(test.statistic), number(test.p_value));
+            screen.line(format!("{TEST}: statistic {statistic} on {} df, p = {p}", test.df));
+            only.table().iter().for_each(|table| _ = screen.table(table));
+        }
+        (_, []) => {}
+        _ => {
+            let table = Table::new()
+                .with("group", column(&tested, |(own, _)| own.group.as_deref()))
+                .with("statistic", column(&tested, |(_, test)| test.statistic))
+                .with("df", column(&tested, |(_, test)| test.df as u64))
+                .with("p_value", column(&tested, |(_, test)| test.p_value));
+            screen.line(format!("{TEST}, within each group:")).table(&table);
+        }
+    }
+    if let Some((first, why)) = all.iter().find_map(|own| Some((own, own.test.as_ref().err()?))) {
+        let place = match (&first.group, all.len() - tested.len() - 1) {
+            (None, _) => String::new(),
+            (Some(name), 0) => format!(" in group {name}"),
+            (Some(name), more) => format!(" in {}; in {name}", counted(more as u64 + 1, "group")),
+        };
+        screen.line(format!("No test for informative windows{place}: {why}."));
+    }
 }
 
 /// Each unit's windows and events.

@@ -5,6 +5,7 @@ mod curves;
 mod deaths;
 mod equality;
 mod groups;
+mod windows;
 
 use rand::RngExt;
 use wobs_data::{Edges, Event, Sample, Unit};

@@ -1,9 +1,13 @@
-//! How the data were read, and how many units were at risk over which ages.
+//! How the data were read, how many units were at risk over which ages, and whether their windows
+//! seem informative.
+
+mod windows;
 
 use serde::Serialize;
 use wobs_data::{Sample, TimeByRiskSize, Window};
 use wobs_io::Table;
 
+pub use self::windows::InformativeWindows;
 use crate::document::{column, grouped};
 use crate::input::Needs;
 use crate::options::Checked;
@@ -77,6 +81,8 @@ pub struct Outcome {
     pub groups: Vec<Summary>,
     /// The ages at which the risk set is empty.
     pub gaps: Vec<Window>,
+    /// The test of each group's windows, or without `by` of those of all units.
+    pub informative_windows: Vec<InformativeWindows>,
     /// What to beware of.
     pub notices: Vec<Notice>,
 }
@@ -94,13 +100,21 @@ fn compute(data: &Dataset, _: &Options, context: &Context) -> Result<Outcome, Er
         };
         notices.add(Notice::new("gaps", message));
     }
-    let groups = if data.groups.is_some() { data.split(context)? } else { Vec::new() };
+    let parts = data.split(context)?;
+    let informative_windows: Vec<_> =
+        parts.iter().map(|part| InformativeWindows::of(data, part)).collect::<Result<_, _>>()?;
+    let tests = informative_windows.iter().filter(|own| own.test.is_ok()).count();
+    for own in &informative_windows {
+        notices.of_group(&own.group, own.notice(tests));
+    }
+    let groups = if data.groups.is_some() { parts } else { Vec::new() };
     Ok(Outcome {
         input: data.input.clone(),
         sample: data.sample.clone(),
         whole: Summary::of(None, &data.sample),
         groups: groups.into_iter().map(|group| Summary::of(group.name, &group.sample)).collect(),
         gaps,
+        informative_windows,
         notices: notices.finish(),
     })
 }
@@ -139,6 +153,9 @@ impl Tabulate for Outcome {
         if !self.groups.is_empty() {
             document.value("groups", &self.groups);
         }
+        let tests: Vec<_> =
+            self.informative_windows.iter().map(InformativeWindows::record).collect();
+        document.value("informative_windows", tests);
         document.csv_table(self.table());
         document
     }
