@@ -12,6 +12,7 @@ mod dynamic;
 mod peers;
 mod plot;
 mod reweighting;
+mod regression;
 mod study;
 mod truncated;
 mod windows;
@@ -34,6 +35,7 @@ enum Task {
     ModelChecks(checks::Args),
     Reweighting(reweighting::Args),
     InformativeWindows(windows::Args),
+    RegressionIntervals(regression::Args),
     BenchPeers(peers::Args),
     Api(api::Args),
     Ci(ci::Args),
@@ -52,6 +54,7 @@ impl Task {
             Task::ModelChecks(args) => checks::run(args),
             Task::Reweighting(args) => reweighting::run(args),
             Task::InformativeWindows(args) => windows::run(args),
+            Task::RegressionIntervals(args) => regression::run(args),
             Task::BenchPeers(args) => peers::run(args),
             Task::Api(args) => api::run(args),
             Task::Ci(args) => ci::run(args),

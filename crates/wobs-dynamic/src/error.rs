@@ -58,6 +58,8 @@ pub enum Quantity {
     WlwIntervals,
     /// The units times the rows, in a jackknife.
     JackknifeWork,
+    /// The resamples times the rows, in a bootstrap.
+    BootstrapWork,
 }
 
 /// What is wrong with the value in [`RegressionError::BadValue`].
@@ -146,6 +148,12 @@ pub enum RegressionError {
     #[error("no convergence in {iterations} iterations: `{parameter}` was still moving")]
     #[non_exhaustive]
     NoConvergence { parameter: String, iterations: usize },
+    #[error(
+        "{place}: the likelihood keeps rising as the linear link takes this row's rate to 0. A \
+         group with no events does this, or an effect that is far from linear"
+    )]
+    #[non_exhaustive]
+    VanishingRate { place: Place },
     #[error("the likelihood is not finite at the starting values")]
     NoLikelihood,
     #[error(
@@ -191,7 +199,7 @@ impl RegressionError {
 /// A message stays on one screen.
 const MAX_LISTED: usize = 12;
 
-fn quoted(names: &[String]) -> String {
+pub(crate) fn quoted(names: &[String]) -> String {
     let mut shown: Vec<String> = names.iter().take(MAX_LISTED).map(|n| format!("`{n}`")).collect();
     if names.len() > MAX_LISTED {
         shown.push(format!("and {} more", names.len() - MAX_LISTED));

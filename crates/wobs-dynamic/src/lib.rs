@@ -2,8 +2,8 @@
 //!
 //! A [`Regression`] is fitted to [`Histories`] and gives a [`Fit`]. The general model (Peña 2006,
 //! 3.5) takes a unit's rate as the product of its frailty, the baseline hazard at its effective age
-//! ([`Repair`]), the effect of its earlier events ([`EventEffect`]) and exp(xβ). A [`Process`]
-//! simulates from it.
+//! ([`Repair`]), the effect of its earlier events ([`EventEffect`]) and a [`Link`] of xβ. A
+//! [`Process`] simulates from it.
 //!
 //! # Do pumps fail faster at the coast, and how good is a repair?
 //!
@@ -52,6 +52,7 @@ mod engine;
 mod error;
 mod fit;
 mod histories;
+mod link;
 mod options;
 mod profile;
 mod repair;
@@ -62,10 +63,11 @@ pub use effect::{EffectParameter, EffectRule, EventEffect};
 pub use error::{Hidden, Place, Quantity, RegressionError, ValueFault};
 pub use fit::{Curve, CurvePoint, Fit, FrailtyTest, Outlook, Parameter, RateRatio, UnitResult};
 pub use histories::{Column, Histories, HistoriesBuilder, UnitId};
-pub use options::{Baseline, Model, Regression, StandardErrors, Ties};
+pub use link::Link;
+pub use options::{Baseline, IntervalBasis, Model, Regression, StandardErrors, Ties};
 pub use profile::Profile;
 pub use repair::{Breakdown, Degree, Repair, RepairRule};
 pub use simulate::{CovariateLaw, Life, Process, SimulatedEvent};
-pub use warning::RegressionWarning;
+pub use warning::{FewUnitsBehind, RegressionWarning};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;

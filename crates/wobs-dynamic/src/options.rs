@@ -7,6 +7,7 @@ use crate::effect::EventEffect;
 use crate::error::RegressionError;
 use crate::fit::Fit;
 use crate::histories::Histories;
+use crate::link::Link;
 use crate::profile::Profile;
 use crate::repair::Repair;
 
@@ -66,6 +67,30 @@ pub enum StandardErrors {
     Information,
     /// Refits that leave out one unit each.
     Jackknife,
+    /// Refits to units drawn with replacement.
+    Bootstrap,
+}
+
+/// What confidence intervals and p-values rest on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum IntervalBasis {
+    /// [`Parameter::se`](crate::Parameter::se) and the normal distribution.
+    Se,
+    /// The sandwich and the normal distribution.
+    Robust,
+    /// The sandwich corrected for leverage, and Student's t. A parameter of the baseline has no
+    /// correction, and takes the plain sandwich.
+    Corrected,
+    /// The percentiles of the bootstrap.
+    Percentile,
+}
+
+impl IntervalBasis {
+    pub(crate) fn is_sandwich(self) -> bool {
+        matches!(self, IntervalBasis::Robust | IntervalBasis::Corrected)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -87,7 +112,10 @@ pub struct Regression {
     pub(crate) frailty: bool,
     pub(crate) ties: Ties,
     pub(crate) errors: StandardErrors,
-    pub(crate) robust_limits: Option<bool>,
+    pub(crate) basis: Option<IntervalBasis>,
+    pub(crate) link: Link,
+    pub(crate) resamples: usize,
+    pub(crate) seed: u64,
     pub(crate) level: f64,
     pub(crate) earlier_events: Option<String>,
     pub(crate) last_event: Option<u32>,
@@ -109,7 +137,10 @@ impl Regression {
             frailty: false,
             ties: if model == Model::Dynamic { Ties::Breslow } else { Ties::Efron },
             errors: StandardErrors::Information,
-            robust_limits: None,
+            basis: None,
+            link: Link::Exp,
+            resamples: 2000,
+            seed: 1,
             level: 0.95,
             earlier_events: None,
             last_event: None,
@@ -184,7 +215,23 @@ impl Regression {
     /// By default they do in the Cox-type models without frailty or jackknife, in which nothing
     /// else allows for the dependence among a unit's events.
     pub fn robust_limits(self, robust: bool) -> Self {
-        Regression { robust_limits: Some(robust), ..self }
+        self.interval_basis(if robust { IntervalBasis::Robust } else { IntervalBasis::Se })
+    }
+
+    /// Sets what intervals and p-values rest on. The default is that of
+    /// [`robust_limits`](Regression::robust_limits), or under a bootstrap its percentiles.
+    pub fn interval_basis(self, basis: IntervalBasis) -> Self {
+        Regression { basis: Some(basis), ..self }
+    }
+
+    /// Sets the size and the seed of [`StandardErrors::Bootstrap`]; 2,000 and 1 by default.
+    pub fn resamples(self, resamples: usize, seed: u64) -> Self {
+        Regression { resamples, seed, ..self }
+    }
+
+    /// Sets how the covariates act on the rate.
+    pub fn link(self, link: Link) -> Self {
+        Regression { link, ..self }
     }
 
     /// Sets the confidence level; 0.95 by default.
@@ -234,7 +281,8 @@ impl Regression {
         self.fit_with_progress(histories, |_, _| {})
     }
 
-    /// Fits the model, and calls `progress` with the jackknife's finished and total refits.
+    /// Fits the model, and calls `progress` with the finished and total refits of a jackknife or
+    /// a bootstrap.
     ///
     /// # Errors
     /// As [`fit`](Regression::fit).
@@ -262,6 +310,17 @@ impl Regression {
         } else if self.last_event == Some(0) {
             return Err(RegressionError::setting("the last event", 0, "1 or more"));
         }
+        let is_resampled = self.errors == StandardErrors::Bootstrap;
+        // The outermost of B resamples is the percentile 1/(B + 1).
+        let has_tails = (self.resamples as f64 + 1.0) * (1.0 - self.level) / 2.0 > 1.0 - 1e-9;
+        if is_resampled && !has_tails {
+            let expected = "enough to put one in each tail (39 at a level of 0.95)";
+            return Err(RegressionError::setting(
+                "the number of resamples",
+                self.resamples,
+                expected,
+            ));
+        }
         let is_parametric: bool = self.baseline != Baseline::Nonparametric;
         let takes_repair: bool = match self.model {
             Model::Dynamic => true,
@@ -278,11 +337,33 @@ impl Regression {
             "WLW is a marginal model and takes no frailty"
         } else if self.repair.is_estimated() && !is_parametric {
             "the degree of repair can be estimated only under a Weibull or gamma baseline"
-        } else if self.robust_limits == Some(true) && self.frailty && !is_parametric {
+        } else if self.basis.is_some_and(IntervalBasis::is_sandwich)
+            && self.frailty
+            && !is_parametric
+        {
             "a frailty model with a nonparametric baseline has no robust standard errors"
+        } else if self.basis == Some(IntervalBasis::Percentile) && !is_resampled {
+            "percentile intervals need bootstrap standard errors"
+        } else if self.link != Link::Exp && self.covariates.is_empty() {
+            "a link needs covariates to act on"
+        } else if self.link != Link::Exp
+            && self.baseline == Baseline::Gamma
+            && self.baseline_at.is_some()
+        {
+            "under this link a gamma baseline is that of a unit whose covariates are 0"
         } else {
             return Ok(());
         }))
+    }
+
+    /// The basis that was asked for, or else the model's own.
+    pub(crate) fn wanted_basis(&self) -> IntervalBasis {
+        let is_marginal = self.model != Model::Dynamic && !self.frailty;
+        self.basis.unwrap_or(match self.errors {
+            StandardErrors::Information if is_marginal => IntervalBasis::Robust,
+            StandardErrors::Bootstrap => IntervalBasis::Percentile,
+            _ => IntervalBasis::Se,
+        })
     }
 
     pub(crate) fn has_effect(&self) -> bool {

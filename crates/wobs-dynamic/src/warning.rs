@@ -1,6 +1,9 @@
 //! What a reader of a fit should know.
 
 use serde::Serialize;
+use wobs_data::engine::words::number;
+
+use crate::error::quoted;
 
 /// Something that qualifies a fit.
 #[derive(Clone, Debug, PartialEq, Serialize, thiserror::Error)]
@@ -25,7 +28,7 @@ pub enum RegressionWarning {
     #[error("a limit of `{parameter}` is missing, because the fits near it failed")]
     #[non_exhaustive]
     NoLimit { parameter: String },
-    #[error("with only {units} units, robust and jackknife standard errors tend to be too small")]
+    #[error("with only {units} units, robust and resampled standard errors tend to be too small")]
     #[non_exhaustive]
     FewUnits { units: u64 },
     #[error("robust standard errors need more units than parameters, and the data have {units}")]
@@ -58,6 +61,51 @@ pub enum RegressionWarning {
     Unwatched { from: f64, until: f64, stretches: usize },
     #[error("covariates of 0 lie far outside the data, so the baseline is given at their means")]
     BaselineAtMeans,
+    #[error(
+        "{} on unit {unit} alone, so the spread among units says nothing of {} error: there is no \
+         robust interval or p-value",
+        if parameters.len() == 1 { quoted(parameters) + " rests" } else { quoted(parameters) + " rest" },
+        if parameters.len() == 1 { "its" } else { "their" }
+    )]
+    #[non_exhaustive]
+    SoleUnit { parameters: Vec<String>, unit: String },
+    #[error(
+        "robust intervals are too narrow where few units carry a coefficient: {}",
+        corrected(parameters)
+    )]
+    #[non_exhaustive]
+    HighLeverage { parameters: Vec<FewUnitsBehind> },
+    #[error(
+        "{failed} of {resamples} resamples could not be fitted, {}; in the first, {cause}",
+        if *is_usable { "and are left out" } else { "too many for bootstrap errors or intervals" }
+    )]
+    #[non_exhaustive]
+    FailedResamples { failed: u64, resamples: u64, is_usable: bool, cause: String },
+}
+
+/// A coefficient whose robust and corrected intervals disagree.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FewUnitsBehind {
+    /// Its name.
+    pub name: String,
+    /// Its corrected p-value.
+    pub p_value: f64,
+    /// The degrees of freedom of that.
+    pub df: f64,
+}
+
+fn corrected(parameters: &[FewUnitsBehind]) -> String {
+    /// A message stays within a few lines.
+    const MAX_LISTED: usize = 5;
+    let one = |FewUnitsBehind { name, p_value, df }: &FewUnitsBehind| {
+        format!("`{name}` has a corrected p-value of {} ({df:.1} df)", number(*p_value))
+    };
+    let mut shown: Vec<String> = parameters.iter().take(MAX_LISTED).map(one).collect();
+    if parameters.len() > MAX_LISTED {
+        shown.push(format!("and {} more", parameters.len() - MAX_LISTED));
+    }
+    shown.join("; ")
 }
 
 fn in_all(count: u64, things: &str) -> String {

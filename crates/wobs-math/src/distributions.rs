@@ -3,6 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::beta::checked_beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
 use statrs::function::gamma;
 
@@ -30,6 +31,18 @@ pub fn chi_squared_tail(statistic: f64, freedom: f64) -> f64 {
     } else {
         gamma::checked_gamma_ur(freedom / 2.0, statistic / 2.0).unwrap_or(f64::NAN)
     }
+}
+
+/// P(F > `statistic`) for Fisher's F. With one degree of freedom `above`, it is the two-sided tail of
+/// Student's t at the statistic's root.
+pub fn fisher_tail(statistic: f64, above: f64, below: f64) -> f64 {
+    /// Past this the continued fraction converges slowly, and Bartlett's χ² keeps six digits.
+    const MANY: f64 = 1e4;
+    let ratio = above * statistic / below;
+    if below > MANY {
+        return chi_squared_tail((below + above / 2.0 - 1.0) * ratio.ln_1p(), above);
+    }
+    checked_beta_reg(below / 2.0, above / 2.0, (1.0 + ratio).recip()).unwrap_or(f64::NAN)
 }
 
 /// ln Γ(x) for a positive x.
@@ -95,6 +108,19 @@ fn log_student_critical(tail: f64, freedom: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn fishers_tail_agrees_with_r() {
+        for (statistic, above, below, pf) in [
+            (4.0, 1.0, 2.5, 0.15739149575797),
+            (2.5, 3.0, 17.0, 0.094282805078948),
+            (3.0, 4.0, 9000.0, 0.017400864499265),
+            (3.0, 4.0, 2e4, 0.017373578912578),
+            (30.0, 1.0, 2e4, 4.3725263026538e-8),
+        ] {
+            assert!((fisher_tail(statistic, above, below) / pf - 1.0).abs() < 1e-6, "{below}");
+        }
+    }
 
     #[test]
     fn gamma_functions_take_their_known_values() {

@@ -216,3 +216,66 @@ fn simulated_gaps_come_with_the_columns_that_bridge_them() {
     wobs("simulate --event-effect geometric --alpha 2 --end 100").fails(2, &["explodes"]);
     wobs("simulate --repair kijima1").fails(2, &["--degree"]);
 }
+
+#[test]
+fn a_level_of_one_unit_gets_no_robust_p_value() {
+    let run = wobs(
+        "regress fixtures/cases/statistics/lone_unit_level.csv --covariates plant --format json",
+    );
+    let result = run.json();
+    let plant = parameter(&result, "plant");
+    assert!(
+        plant["robust_se"].is_number() && plant["p_value"].is_null() && plant["lower"].is_null()
+    );
+    assert_eq!(result["notices"][0]["code"], "rests_on_one_unit");
+}
+
+#[test]
+fn corrected_limits_take_the_corrected_p_value_and_end_the_warning() {
+    let line = "regress fixtures/bladder.csv --categorical size --format json";
+    let [plain, corrected] =
+        ["", "--limits corrected"].map(|more| wobs(&format!("{line} {more}")).json());
+    let [before, after] = [&plain, &corrected].map(|result| parameter(result, "size=5"));
+    assert_eq!(before["p_value_corrected"], after["p_value"]);
+    assert!(before["upper"].as_f64() < after["upper"].as_f64());
+    let warns = |result: &Value| result["notices"].to_string().contains("high_leverage");
+    assert!(warns(&plain) && !warns(&corrected));
+}
+
+#[test]
+fn a_cause_as_the_outcome_equals_a_file_with_only_its_events() {
+    let trucks = wobs("example").stdout;
+    let fit = |more: &str| {
+        wobs_on(&trucks, &format!("regress - --covariates depot --format json {more}"))
+    };
+    for causes in ["brakes", "brakes,lights"] {
+        for cut in ["", "--from 5000 --until 40000"] {
+            let [chosen, filtered] =
+                [format!("--outcome {causes}"), format!("--where cause={causes}")]
+                    .map(|how| fit(&format!("{how} {cut}")).json());
+            assert_eq!(chosen["events"], filtered["events"]);
+            assert!(chosen["events"].as_u64() < fit(cut).json()["events"].as_u64());
+            for key in ["estimate", "robust_se"] {
+                let expected = filtered["parameters"][0][key].as_f64().unwrap();
+                assert_close(&chosen["parameters"][0][key], expected, 1e-9);
+            }
+        }
+    }
+    fit("--cause cause").fails(2, &["one outcome", "--outcome brakes"]);
+    fit("--outcome wheels").fails(2, &["`wheels`", "--outcome brakes"]);
+    wobs(&format!("{BLADDER} --outcome death")).fails(1, &["no causes", "--cause"]);
+}
+
+#[test]
+fn the_bootstrap_depends_on_its_seed_and_not_on_the_threads() {
+    let run =
+        |more: &str| wobs(&format!("{BLADDER} --se bootstrap --bootstrap 99 --format csv {more}"));
+    assert_eq!(run("--threads 1").ok(), run("--threads 3").ok());
+    assert_ne!(run("").ok(), run("--seed 2").ok());
+    run("--level 0.99").fails(2, &["each tail"]);
+    wobs(&format!("{BLADDER} --seed 2")).fails(2, &["--se bootstrap"]);
+    wobs(&format!("{BLADDER} --limits percentile")).fails(2, &["bootstrap"]);
+    let lone = "regress fixtures/cases/statistics/lone_unit_level.csv --covariates plant";
+    let run = wobs(&format!("{lone} --se bootstrap --bootstrap 99 --format json"));
+    assert!(run.stderr.contains("too many") && run.json()["parameters"][0]["lower"].is_null());
+}

@@ -4,11 +4,13 @@
 //! spell's log rate. The [`semiparametric`] likelihood hands those to the [`sweep`], and the
 //! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`wobs_math::newton`] climbs it.
 
+pub mod bootstrap;
 pub mod design;
 pub mod frailty;
 pub mod hazard;
 pub mod jackknife;
 pub mod jet;
+pub mod leverage;
 pub mod limits;
 pub mod parametric;
 pub mod predictor;

@@ -1,5 +1,7 @@
 //! The likelihood with a Weibull or gamma baseline: Peña (2006), 4.13 and 4.15.
 
+use std::borrow::Cow;
+
 use wobs_data::{Cancellation, Cancelled};
 use wobs_math::newton::Evaluation;
 
@@ -36,6 +38,8 @@ pub struct UnitTerm {
     pub unit: usize,
     /// Its expected events at a frailty of 1.
     pub expected: f64,
+    /// The same for each of its spells, if units are kept.
+    pub by_spell: Vec<f64>,
     pub score: Vec<f64>,
     /// Its greatest effective age, over `age_unit`.
     pub oldest: f64,
@@ -46,9 +50,11 @@ struct Setting<'a> {
     predictor: &'a Predictor,
     stages: Vec<Stage>,
     log_rates: Vec<f64>,
+    columns: Vec<Cow<'a, [f64]>>,
     hazard: Hazard,
     degree: Jet,
     variance: f64,
+    keeps_units: bool,
 }
 
 impl Parametric {
@@ -117,10 +123,12 @@ impl Parametric {
         let setting = Setting {
             predictor,
             log_rates: predictor.log_rates(point, &stages),
+            columns: predictor.columns(point, &stages),
             stages,
             hazard: self.hazard(predictor, point),
             degree: Jet::variable(2, point[first + 2]).exp(),
             variance: point[first + VARIABLES].exp(),
+            keeps_units,
         };
         let parts = tasks(self.parts.len() - 1, CHUNK, |part| {
             self.cancellation.check()?;
@@ -157,7 +165,11 @@ impl Parametric {
         for (a, b) in (0..size).flat_map(|a| (0..a).map(move |b| (a, b))) {
             at.information[b * size + a] = at.information[a * size + b];
         }
-        predictor.add_curves(&setting.stages, |spell| residuals[spell], &mut at.information);
+        predictor.add_curves(
+            (point, &setting.stages),
+            |spell| residuals[spell],
+            &mut at.information,
+        );
         Ok((at, units))
     }
 
@@ -202,7 +214,7 @@ impl Parametric {
         at: &mut Evaluation,
         residuals: &mut Vec<f64>,
     ) -> UnitTerm {
-        let Setting { predictor, stages, log_rates, variance, .. } = setting;
+        let Setting { predictor, columns, log_rates, variance, .. } = setting;
         let (first, size) = (predictor.size(), at.gradient.len());
         let (mut exposures, oldest) = self.exposures(setting, own.clone());
         let (mut expected, mut events) = (0.0, 0.0);
@@ -225,9 +237,7 @@ impl Parametric {
             let residual: f64 = observed - frailty * exposure.value;
             residuals.push(copies * residual);
             slopes.clear();
-            slopes.extend(predictor.design.columns.iter().map(|column| column[index]));
-            slopes
-                .extend(stages.get(spell.earlier as usize).iter().flat_map(|stage| &stage.slopes));
+            slopes.extend(columns.iter().map(|column| column[index]));
             for (a, slope) in slopes.iter().enumerate() {
                 score[a] += residual * slope;
                 growth[a] += exposure.value * slope;
@@ -259,6 +269,9 @@ impl Parametric {
         }
         at.value += copies * value;
         at.gradient.iter_mut().zip(&score).for_each(|(sum, term)| *sum += copies * term);
-        UnitTerm { unit: predictor.spells[own.start].unit as usize, expected, score, oldest }
+        let kept = exposures.iter().take_while(|_| setting.keeps_units);
+        let by_spell = kept.map(|(exposure, _)| exposure.value).collect();
+        let unit = predictor.spells[own.start].unit as usize;
+        UnitTerm { unit, expected, by_spell, score, oldest }
     }
 }

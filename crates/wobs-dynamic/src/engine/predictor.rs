@@ -1,13 +1,17 @@
-//! Each spell's log rate, xβ + ln ρ(k), and its derivatives.
+//! Each spell's log rate, ln ψ(xβ) + ln ρ(k), and its derivatives.
+
+use std::borrow::Cow;
 
 use wobs_math::newton::Axis;
 
 use super::design::Design;
 use super::spells::{Spell, Spells};
-use super::sums::{symmetric, tabulate};
+use super::sums::{symmetric, tabulate, total};
 use crate::effect::{EffectParameter, EventEffect};
 use crate::error::{Quantity, RegressionError};
 use crate::histories::Table;
+use crate::link::Link;
+use crate::options::Regression;
 
 /// Parameters that bend the likelihood move by at most 2 in a first step.
 pub const CURVED_REACH: f64 = 2.5;
@@ -23,6 +27,7 @@ const MAX_TABLE: f64 = 1e8;
 pub struct Predictor {
     pub design: Design,
     pub spells: Vec<Spell>,
+    pub link: Link,
     pub effect: EventEffect,
     pub parameters: Vec<EffectParameter>,
     pub most_events: u32,
@@ -41,8 +46,9 @@ impl Predictor {
         table: &Table,
         design: Design,
         spells: &mut Spells,
-        effect: &EventEffect,
+        options: &Regression,
     ) -> Result<Predictor, RegressionError> {
+        let (effect, link) = (&options.effect, options.link);
         effect.check()?;
         let parameters: Vec<EffectParameter> = effect.parameters();
         let most_events: u32 = spells.most_events;
@@ -69,7 +75,7 @@ impl Predictor {
             )?;
         }
         let spells: Vec<Spell> = std::mem::take(&mut spells.list);
-        Ok(Predictor { design, spells, effect: effect.clone(), parameters, most_events })
+        Ok(Predictor { design, spells, link, effect: effect.clone(), parameters, most_events })
     }
 
     pub fn size(&self) -> usize {
@@ -145,33 +151,63 @@ impl Predictor {
         ((0..working.len()).map(slope).collect(), symmetric(working.len(), curve))
     }
 
+    /// xβ of one spell.
+    #[inline]
+    pub fn linear(&self, point: &[f64], spell: usize) -> f64 {
+        self.design.columns.iter().zip(point).map(|(column, beta)| column[spell] * beta).sum()
+    }
+
     pub fn log_rates(&self, point: &[f64], stages: &[Stage]) -> Vec<f64> {
         tabulate(self.spells.len(), |spell| {
             let stage: Option<&Stage> = stages.get(self.spells[spell].earlier as usize);
-            let terms =
-                self.design.columns.iter().zip(point).map(|(column, beta)| column[spell] * beta);
-            terms.sum::<f64>() + stage.map_or(0.0, |stage| stage.log_factor)
+            self.link.log(self.linear(point, spell)) + stage.map_or(0.0, |stage| stage.log_factor)
         })
     }
 
-    /// The derivatives of the log rates in each of the event effect's parameters.
-    pub fn effect_columns(&self, stages: &[Stage]) -> Vec<Vec<f64>> {
-        let column = |parameter: usize| -> Vec<f64> {
+    /// The spell whose ψ is least, with that ψ, if the link can take it to 0.
+    pub fn least_factor(&self, point: &[f64]) -> Option<(usize, f64)> {
+        let spells = 0..if self.link == Link::Linear { self.spells.len() } else { 0 };
+        let factors = spells.map(|spell| (spell, self.link.factor(self.linear(point, spell))));
+        factors.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The derivatives of the log rates in each parameter.
+    pub fn columns(&self, point: &[f64], stages: &[Stage]) -> Vec<Cow<'_, [f64]>> {
+        let (count, own) = (self.spells.len(), self.design.columns.iter());
+        let mut columns: Vec<Cow<'_, [f64]>> = if self.link == Link::Exp {
+            own.map(Cow::from).collect()
+        } else {
+            let slopes = tabulate(count, |s| self.link.derivatives(self.linear(point, s)).0);
+            own.map(|column| tabulate(count, |s| slopes[s] * column[s]).into()).collect()
+        };
+        let of_effect = |parameter: usize| {
             self.spells
                 .iter()
                 .map(|spell| stages[spell.earlier as usize].slopes[parameter])
                 .collect()
         };
-        (0..self.parameters.len()).map(column).collect()
+        columns.extend((0..self.parameters.len()).map(of_effect));
+        columns
     }
 
-    /// Adds to a matrix of information what the bend of the event effect contributes.
+    /// Adds to a matrix of information what the bends of the link and the event effect contribute.
     pub fn add_curves(
         &self,
-        stages: &[Stage],
-        residual: impl Fn(usize) -> f64,
+        (point, stages): (&[f64], &[Stage]),
+        residual: impl Fn(usize) -> f64 + Sync,
         information: &mut [f64],
     ) {
+        let (size, columns) = (information.len().isqrt(), &self.design.columns);
+        if self.link != Link::Exp {
+            let bend = |s: usize| residual(s) * self.link.derivatives(self.linear(point, s)).1;
+            let bends = tabulate(self.spells.len(), bend);
+            let curves = symmetric(columns.len(), |a, b| {
+                total(bends.len(), |spell| bends[spell] * columns[a][spell] * columns[b][spell])
+            });
+            for (cell, curve) in curves.into_iter().enumerate() {
+                information[cell / columns.len() * size + cell % columns.len()] -= curve;
+            }
+        }
         if stages.iter().all(|stage| stage.curves.is_empty()) {
             return;
         }
@@ -179,8 +215,7 @@ impl Predictor {
         for (index, spell) in self.spells.iter().enumerate() {
             residuals[spell.earlier as usize] += residual(index);
         }
-        let (size, first, count) =
-            (information.len().isqrt(), self.design.terms.len(), self.parameters.len());
+        let (first, count) = (columns.len(), self.parameters.len());
         for (stage, residual) in stages.iter().zip(residuals) {
             for (cell, curve) in stage.curves.iter().enumerate() {
                 information[(first + cell / count) * size + first + cell % count] -=

@@ -12,7 +12,8 @@ use super::spells::{Ages, Spell, Spells, same_covariates};
 use super::sweep::Events;
 use crate::error::RegressionError;
 use crate::histories::Table;
-use crate::options::{Baseline, Regression};
+use crate::link::Link;
+use crate::options::{Baseline, Regression, StandardErrors};
 use crate::warning::RegressionWarning;
 
 /// A frailty that adds less than this share to the variance of a unit's count is none.
@@ -27,6 +28,8 @@ const LEAST_DEGREE: f64 = 1e-9;
 const LEAST_GAIN: f64 = 1e-8;
 /// Information below this share of the events, times the parameter's reach squared, is rounding.
 const LEAST_CONTRAST: f64 = 1e-14;
+/// A search that ends with a linear link this near 0 has run into the edge of the model.
+const LEAST_FACTOR: f64 = 1e-6;
 
 pub enum Form {
     Semiparametric(RiskSets),
@@ -63,17 +66,20 @@ impl<'a> Problem<'a> {
         let mut spells: Spells = Spells::new(table, options)?;
         let form: Form = if options.baseline == Baseline::Nonparametric {
             let (same, is_stratified) = (same_covariates(table, options)?, options.is_stratified());
-            Form::Semiparametric(RiskSets::new(&mut spells, &table.copies, is_stratified, same))
+            let copies = (options.errors != StandardErrors::Bootstrap).then_some(&table.copies[..]);
+            Form::Semiparametric(RiskSets::new(&mut spells, copies, is_stratified, same))
         } else {
             let ages: Ages = std::mem::take(&mut spells.ages);
             spells.lengths = ages.clone().into_lengths();
             Form::Parametric(Parametric::new(table, options, &spells.list, ages)?)
         };
         let mut design: Design = Design::new(table, options, &spells)?;
-        if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
+        if options.link != Link::Exp {
+            design.centre_on(&vec![0.0; design.terms.len()]);
+        } else if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
             design.centre_on(&values_at(&design.terms, profile, |term| term.mean)?);
         }
-        let predictor: Predictor = Predictor::new(table, design, &mut spells, &options.effect)?;
+        let predictor: Predictor = Predictor::new(table, design, &mut spells, options)?;
         let mut axes: Vec<Axis> = predictor.axes();
         if let Form::Parametric(parametric) = &form {
             let level: f64 = parametric.starting_level(&predictor.spells, &table.copies);
@@ -165,12 +171,21 @@ impl<'a> Problem<'a> {
         let point: Vec<f64> = axes.iter().enumerate().map(start).collect();
         let mut frailties: Vec<f64> = from.map(|from| from.frailties.clone()).unwrap_or_default();
         let (search, mut idle) = (Search::to_sampling_error(self.options.max_iterations), None);
+        let mut least: Option<(usize, f64)> = None;
+        let mut is_possible = |point: &[f64]| match self.predictor.least_factor(point) {
+            Some((_, 0.0)) => None,
+            found => {
+                least = found;
+                Some(())
+            }
+        };
         let found: Result<Maximum, Stall> = match &self.form {
             Form::Semiparametric(sets) => {
                 let model: Semiparametric<'_> = self.semiparametric(sets, copies);
                 let events: f64 = model.events.counts.iter().sum();
                 let mut is_first: bool = true;
                 let mut likelihood = |point: &[f64]| {
+                    is_possible(point)?;
                     let at: Evaluation = model.evaluate(point, &mut frailties)?;
                     if std::mem::take(&mut is_first) {
                         idle = self.without_contrast(&at, events);
@@ -181,6 +196,7 @@ impl<'a> Problem<'a> {
             }
             Form::Parametric(model) => {
                 let mut likelihood = |point: &[f64]| {
+                    is_possible(point)?;
                     Some(model.evaluate(&self.predictor, copies, point, false).ok()?.0)
                 };
                 maximise(&mut likelihood, &axes, point, search)
@@ -188,6 +204,9 @@ impl<'a> Problem<'a> {
         };
         if let Some(axis) = idle {
             return Err(RegressionError::NoContrast { parameter: self.name(axis) });
+        } else if let Some((spell, _)) = least.filter(|least| least.1 < LEAST_FACTOR) {
+            let place = self.table.place(self.predictor.spells[spell].row as usize);
+            return Err(RegressionError::VanishingRate { place });
         }
         Ok(Solution { maximum: found.map_err(|stall| self.explain(stall))?, axes, frailties })
     }

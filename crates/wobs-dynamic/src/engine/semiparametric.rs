@@ -55,9 +55,8 @@ impl Semiparametric<'_> {
         self.cancellation.check().ok()?;
         let stages: Vec<Stage> = self.predictor.stages(point);
         let sweep: Sweep<'_> = self.sweep(point, &stages, frailties)?;
-        let of_effect: Vec<Vec<f64>> = self.predictor.effect_columns(&stages);
-        let columns: Vec<&[f64]> =
-            self.predictor.design.columns.iter().chain(&of_effect).map(Vec::as_slice).collect();
+        let columns = self.predictor.columns(point, &stages);
+        let columns: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
         let (size, spells) = (columns.len(), self.events.spells.len());
         let sums: Vec<Sums> = tasks(size, spells, |k| sweep.sums(|spell| columns[k][spell]));
         let residuals: Vec<f64> = tabulate(spells, |spell| sweep.residual(spell));
@@ -74,7 +73,7 @@ impl Semiparametric<'_> {
             })
             .ok()?,
         };
-        self.predictor.add_curves(&stages, |spell| residuals[spell], &mut at.information);
+        self.predictor.add_curves((point, &stages), |spell| residuals[spell], &mut at.information);
         let variance: f64 = point[size].exp();
         if variance == 0.0 {
             return Some(at);

@@ -98,7 +98,7 @@ pub struct Sweep<'a> {
     /// The log rate that is stored as a rate of 1.
     pub shift: f64,
     /// For each spell, with every copy counted.
-    rates: Vec<f64>,
+    pub rates: Vec<f64>,
     /// Each spell's expected events, with every copy counted.
     pub expected: Vec<f64>,
     /// For each slot Σ 1/D, the baseline's jump (4.20).

@@ -12,17 +12,17 @@ pub struct Spread {
     pub inverse_information: Vec<f64>,
     /// The gradient of each reported parameter in those.
     pub jacobian: Vec<Vec<f64>>,
-    /// The jackknife's covariances of the reported parameters, if it was run.
-    pub jackknifed: Option<Vec<f64>>,
+    /// The covariances of the reported parameters from a jackknife or a bootstrap, if one was run.
+    pub resampled: Option<Vec<f64>>,
 }
 
 impl Fit {
-    /// The covariance matrix of the [`parameters`](Fit::parameters), from the information or the
-    /// jackknife. Its diagonal is the square of their `se`.
+    /// The covariance matrix of the [`parameters`](Fit::parameters), from the information or from
+    /// refits. Its diagonal is the square of their `se`.
     pub fn covariance(&self) -> CovarianceMatrix {
-        let Spread { inverse_information, jacobian, jackknifed } = &self.state.spread;
+        let Spread { inverse_information, jacobian, resampled } = &self.state.spread;
         let matrix: Vec<f64> =
-            jackknifed.clone().unwrap_or_else(|| transformed(jacobian, inverse_information));
+            resampled.clone().unwrap_or_else(|| transformed(jacobian, inverse_information));
         let known = self.parameters.iter().map(|own| (own.name.clone(), own.se.is_some()));
         CovarianceMatrix::new(known, &matrix)
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::outcome::{Shape, Steps};
-use super::{Fit, State, log_ratio};
+use super::{Fit, NEGATIVE_RATE, State, log_ratio};
 use crate::engine::design::{Term, values_at};
 use crate::engine::frailty::{posterior_mean, survival};
 use crate::engine::risk_sets::{Stratum, is_later};
@@ -95,8 +95,8 @@ impl Fit {
     pub fn baseline(&self, ages: Option<&[f64]>) -> Vec<Curve> {
         let State { terms, coefficients, shape, options, .. } = &self.state;
         let values: Vec<f64> = self.baseline_at.iter().map(|(_, value)| *value).collect();
-        let origin =
-            Origin { log_factor: log_ratio(terms, coefficients, &values), ..Origin::default() };
+        let log_factor = log_ratio(options.link, terms, coefficients, &values);
+        let origin = Origin { log_factor, ..Origin::default() };
         let Shape::Steps(steps) = shape else {
             return vec![Curve { event: None, points: self.state.points(0, origin, ages) }];
         };
@@ -143,8 +143,11 @@ impl Fit {
             ));
         }
         let values: Vec<f64> = values_at(terms, &profile, |term: &Term| term.mean)?;
-        origin.log_factor += log_ratio(terms, coefficients, &values)
+        origin.log_factor += log_ratio(options.link, terms, coefficients, &values)
             + options.effect.log_factor(earlier, effect_values);
+        if origin.log_factor.is_nan() {
+            return Err(NEGATIVE_RATE);
+        }
         let stratum: u32 = if options.is_stratified() { earlier } else { 0 };
         if let Shape::Steps(steps) = &self.state.shape
             && steps.stratum(stratum).is_none_or(|stratum| stratum.steps.is_empty())

@@ -1,73 +1,54 @@
 //! Standard errors, intervals and p-values.
 
-use serde::Serialize;
-use wobs_math::distributions::{chi_squared_tail, normal_critical};
+use wobs_math::distributions::{StudentCritical, chi_squared_tail, fisher_tail, normal_critical};
 use wobs_math::linalg::{self, quadratic_form, times};
 use wobs_math::newton::{Axis, Stall};
 
 use super::covariance::Spread;
-use super::log_ratio;
+use super::outcome::Outcome;
+use super::parameter::{Parameter, RateRatio};
+use super::resampled::{Resampled, percentiles};
+use super::{corrected, linear, log_ratio};
 use crate::effect::Scale;
-use crate::engine::jackknife;
+use crate::engine::leverage::Correction;
 use crate::engine::limits::{Limit, profile_limit};
 use crate::engine::problem::{Form, Problem, Solution};
 use crate::engine::sums::total;
 use crate::error::RegressionError;
-use crate::options::{Baseline, StandardErrors};
+use crate::options::{Baseline, IntervalBasis, StandardErrors};
 use crate::warning::RegressionWarning;
 
 /// Below this many units, standard errors that rest on the spread among units run clearly low.
 const FEW_UNITS: u64 = 50;
 
-/// One estimate. A value that cannot be estimated is `None`, and a warning of the fit says why.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Parameter {
-    /// A covariate's name, `column=level`, or the name of one of the model's own parameters.
-    pub name: String,
-    /// For a covariate, the logarithm of the rate ratio. `None` if it is infinite.
-    pub estimate: Option<f64>,
-    /// Its standard error, from the information or the jackknife.
-    pub se: Option<f64>,
-    /// The sandwich standard error, which takes only the units as independent.
-    pub robust_se: Option<f64>,
-    /// The lower limit. Wald's limits for a positive parameter are symmetric on the log scale.
-    pub lower: Option<f64>,
-    /// The upper limit. A profile limit is `None` if it is infinite.
-    pub upper: Option<f64>,
-    /// Whether the limits are from the profile likelihood and not Wald's, as they are for `xi`,
-    /// `degree` and a count of faults, whose estimates may lie on an edge.
-    pub has_profile_limits: bool,
-    /// For the hypothesis that a coefficient is 0, `alpha` or `shape` 1, or `xi` infinite.
-    pub p_value: Option<f64>,
-    /// For a covariate, the factor on the rate of one more unit, or of this level.
-    pub rate_ratio: Option<RateRatio>,
-    /// The level that this one is compared with.
-    pub reference: Option<String>,
-}
-
-/// A coefficient and its limits as factors on the rate. One that overflows is `None`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct RateRatio {
-    /// The factor.
-    pub estimate: Option<f64>,
-    /// Its lower limit.
-    pub lower: Option<f64>,
-    /// Its upper limit.
-    pub upper: Option<f64>,
-}
+const NORMAL: Rule = Rule { basis: IntervalBasis::Se, student: None };
 
 /// A reported parameter as a function of the point that was searched for.
-struct Reading {
-    axis: usize,
+pub struct Reading {
+    pub axis: usize,
     /// The parameter is `scale.natural(working) / divisor`.
-    working: f64,
+    pub working: f64,
     gradient: Vec<f64>,
-    scale: Scale,
+    pub scale: Scale,
     divisor: f64,
     /// The working value that the p-value tests.
     neutral: Option<f64>,
+}
+
+/// What is known of one reading's error, on its working scale.
+#[derive(Clone, Copy, Default)]
+struct Errors<'a> {
+    se: Option<f64>,
+    robust: Option<f64>,
+    correction: Option<Correction>,
+    /// Its values in the bootstrap, in order.
+    draws: Option<&'a [f64]>,
+}
+
+/// The kind of intervals and p-values, with its critical values.
+struct Rule {
+    basis: IntervalBasis,
+    student: Option<StudentCritical>,
 }
 
 pub struct Inference<'a> {
@@ -77,7 +58,7 @@ pub struct Inference<'a> {
 }
 
 impl Inference<'_> {
-    fn readings(&self, point: &[f64]) -> Vec<Reading> {
+    pub fn readings(&self, point: &[f64]) -> Vec<Reading> {
         let Problem { predictor, options, form, .. } = self.problem;
         let plain = |axis: usize, scale: Scale, neutral: Option<f64>| {
             let gradient: Vec<f64> = (0..point.len()).map(|k| f64::from(k == axis)).collect();
@@ -98,15 +79,21 @@ impl Inference<'_> {
         }
         if let Form::Parametric(model) = form {
             let first: usize = predictor.size();
-            let log_scale =
-                model.hazard(predictor, point).log_scale(log_ratio(terms, point, self.baseline_at));
+            let log_scale = model.hazard(predictor, point).log_scale(log_ratio(
+                options.link,
+                terms,
+                point,
+                self.baseline_at,
+            ));
             let mut scale: Reading = plain(first + 1, Scale::Log, None);
             scale.working = log_scale.value + model.age_unit.ln();
             scale.gradient[first..first + 2].copy_from_slice(&log_scale.slopes[..2]);
             if model.baseline == Baseline::Weibull {
                 // The covariates' factor enters Weibull's scale as the level does.
+                let (bend, _) = options.link.derivatives(linear(terms, point, self.baseline_at));
                 for (k, term) in terms.iter().enumerate() {
-                    scale.gradient[k] = log_scale.slopes[1] * term.stored(self.baseline_at[k]);
+                    scale.gradient[k] =
+                        log_scale.slopes[1] * bend * term.stored(self.baseline_at[k]);
                 }
             }
             readings.extend([plain(first, Scale::Log, Some(0.0)), scale]);
@@ -121,59 +108,58 @@ impl Inference<'_> {
         readings
     }
 
-    /// The table of parameters, whether its limits are robust, and what gives their covariances.
+    /// The table of parameters, what its intervals rest on, and what gives their covariances.
     pub fn parameters(
         &self,
-        scores: Option<&[Vec<f64>]>,
-        wants_robust: bool,
+        outcome: &mut Outcome,
         progress: &(dyn Fn(u64, u64) + Sync),
         warnings: &mut Vec<RegressionWarning>,
-    ) -> Result<(Vec<Parameter>, bool, Spread), RegressionError> {
+    ) -> Result<(Vec<Parameter>, IntervalBasis, Spread), RegressionError> {
         let (problem, maximum) = (self.problem, &self.solution.maximum);
         let (copies, free) = (&problem.table.copies, &maximum.free);
         let covariance: Vec<f64> = linalg::inverse(&maximum.at.block(free))
             .map_err(|singular| problem.explain(Stall::Flat(free[singular.column])))?;
-        let units: u64 = copies.iter().sum::<f64>() as u64;
         let readings: Vec<Reading> = self.readings(&maximum.point);
-        // The scores sum to zero, so n units span only n − 1 directions.
-        let has_enough_units: bool = units > free.len() as u64;
-        let uses_jackknife: bool = problem.options.errors == StandardErrors::Jackknife;
-        let is_robust: bool = wants_robust && scores.is_some() && has_enough_units;
-        if scores.is_some() && !has_enough_units {
-            warnings.push(RegressionWarning::NoRobustErrors { units });
-        }
-        if (is_robust || uses_jackknife) && units < FEW_UNITS && !free.is_empty() {
-            warnings.push(RegressionWarning::FewUnits { units });
-        }
-        let jackknifed: Option<Vec<f64>> = uses_jackknife
-            .then(|| self.jackknife(&readings, progress))
-            .and_then(|errors| errors.map_err(|warning| warnings.push(warning)).ok());
+        let (basis, scores) = self.basis(outcome.scores.as_deref(), warnings);
+        let resampled = Resampled::new(self, &readings, progress, warnings);
+        let working = std::mem::take(&mut outcome.working);
+        let corrections = scores
+            .and_then(|scores| corrected::corrections(self, working, &covariance, scores))
+            .unwrap_or_default();
+        let tail = (1.0 - problem.options.level) / 2.0;
+        let student =
+            (basis.is_sandwich() && !corrections.is_empty()).then(|| StudentCritical::new(tail));
+        let rule = Rule { basis, student };
 
         let mut parameters: Vec<Parameter> = Vec::new();
         for (index, reading) in readings.iter().enumerate() {
             problem.options.cancellation.check()?;
-            if !free.contains(&reading.axis) {
+            let Some(position) = free.iter().position(|&axis| axis == reading.axis) else {
                 parameters.push(self.at_edge(reading, warnings));
                 continue;
-            }
-            let gradient: Vec<f64> = free.iter().map(|&k| reading.gradient[k]).collect();
-            let se: Option<f64> = if uses_jackknife {
-                jackknifed.as_ref().map(|matrix| matrix[index * (readings.len() + 1)].sqrt())
-            } else {
-                Some(quadratic_form(&covariance, &gradient).sqrt())
             };
-            let robust: Option<f64> = scores.filter(|_| has_enough_units).map(|scores| {
+            let gradient: Vec<f64> = free.iter().map(|&k| reading.gradient[k]).collect();
+            let se: Option<f64> = if problem.options.errors == StandardErrors::Information {
+                Some(quadratic_form(&covariance, &gradient).sqrt())
+            } else {
+                resampled.as_ref().map(|own| own.covariance[index * (readings.len() + 1)].sqrt())
+            };
+            let robust: Option<f64> = scores.map(|scores| {
                 let weights: Vec<f64> = times(&covariance, &gradient);
                 let influence =
                     |u: usize| weights.iter().zip(scores).map(|(w, s)| w * s[u]).sum::<f64>();
                 total(copies.len(), |unit| copies[unit] * influence(unit).powi(2)).sqrt()
             });
-            parameters.push(self.parameter(
-                reading,
-                se,
-                robust,
-                if is_robust { robust } else { se },
-            ));
+            let draws = resampled.as_ref().and_then(|own| Some(&own.draws.get(index)?[..]));
+            let errors =
+                Errors { se, robust, correction: corrections.get(position).copied(), draws };
+            parameters.push(self.parameter(reading, errors, &rule));
+        }
+        if let Some(student) = &rule.student {
+            warnings.extend(corrected::sole_units(self, &corrections));
+            if basis == IntervalBasis::Robust {
+                warnings.extend(corrected::disagreement(&parameters, student, tail));
+            }
         }
         for (parameter, reading) in parameters.iter_mut().zip(&readings) {
             if parameter.has_profile_limits {
@@ -182,15 +168,41 @@ impl Inference<'_> {
                 (parameter.lower, parameter.upper) = self.profile_limits(reading, se, warnings);
             }
         }
-        Ok((parameters, is_robust, self.spread(&readings, covariance, jackknifed)))
+        let resampled = resampled.map(|own| own.covariance);
+        Ok((parameters, basis, self.spread(&readings, covariance, resampled)))
     }
 
-    /// Carries the gradients and the jackknife's covariances to the scale of the reported parameters.
+    /// The basis that the data allow, and the scores if there are enough for a sandwich.
+    fn basis<'s>(
+        &self,
+        scores: Option<&'s [Vec<f64>]>,
+        warnings: &mut Vec<RegressionWarning>,
+    ) -> (IntervalBasis, Option<&'s [Vec<f64>]>) {
+        let (options, free) = (self.problem.options, self.solution.maximum.free.len());
+        let units = self.problem.table.copies.iter().sum::<f64>() as u64;
+        // The scores sum to zero, so n units span only n − 1 directions.
+        let usable = scores.filter(|_| units > free as u64);
+        if scores.is_some() && usable.is_none() {
+            warnings.push(RegressionWarning::NoRobustErrors { units });
+        }
+        let basis = match options.wanted_basis() {
+            basis if basis.is_sandwich() && usable.is_none() => IntervalBasis::Se,
+            basis => basis,
+        };
+        let runs_low =
+            basis == IntervalBasis::Robust || options.errors != StandardErrors::Information;
+        if runs_low && units < FEW_UNITS && free > 0 {
+            warnings.push(RegressionWarning::FewUnits { units });
+        }
+        (basis, usable)
+    }
+
+    /// Carries the gradients and the refits' covariances to the scale of the reported parameters.
     fn spread(
         &self,
         readings: &[Reading],
         inverse_information: Vec<f64>,
-        mut jackknifed: Option<Vec<f64>>,
+        mut resampled: Option<Vec<f64>>,
     ) -> Spread {
         let free: &[usize] = &self.solution.maximum.free;
         // ξ falls as the frailty's variance rises, and a count of faults as its reciprocal does.
@@ -199,67 +211,74 @@ impl Inference<'_> {
             scale.stretch(working) / if falls { -divisor } else { divisor }
         };
         let slopes: Vec<f64> = readings.iter().map(slope).collect();
-        for (index, entry) in jackknifed.iter_mut().flatten().enumerate() {
+        for (index, entry) in resampled.iter_mut().flatten().enumerate() {
             *entry *= slopes[index / slopes.len()] * slopes[index % slopes.len()];
         }
         let gradient = |(reading, slope): (&Reading, &f64)| {
             free.iter().map(|&k| slope * reading.gradient[k]).collect()
         };
         let jacobian: Vec<Vec<f64>> = readings.iter().zip(&slopes).map(gradient).collect();
-        Spread { inverse_information, jacobian, jackknifed }
+        Spread { inverse_information, jacobian, resampled }
     }
 
-    /// The jackknife's covariances of the readings' working values.
-    fn jackknife(
-        &self,
-        readings: &[Reading],
-        progress: &(dyn Fn(u64, u64) + Sync),
-    ) -> Result<Vec<f64>, RegressionWarning> {
-        // Each parameter is jackknifed as it is reported, except those that a refit can make
-        // infinite: ξ and a count of faults are jackknifed as reciprocals.
-        let measure = |reading: &Reading, full: &Reading| match reading.scale {
-            Scale::Log if reading.axis == self.problem.frailty_axis() => {
-                (full.working - reading.working).exp()
-            }
-            Scale::Log => (reading.working - full.working).exp(),
-            _ => reading.working,
-        };
-        let measures = |point: &[f64]| -> Vec<f64> {
-            self.readings(point).iter().zip(readings).map(|(r, full)| measure(r, full)).collect()
-        };
-        jackknife::covariance(self.problem, self.solution, measures, progress)
-    }
-
-    /// Takes standard errors on the working scale; `spread` is the one that the limits use.
-    fn parameter(
+    /// The limits on the working scale, and the p-value.
+    fn test(
         &self,
         reading: &Reading,
-        se: Option<f64>,
-        robust: Option<f64>,
-        spread: Option<f64>,
-    ) -> Parameter {
-        let Reading { axis, working, scale, divisor, neutral, .. } = *reading;
+        errors: Errors<'_>,
+        rule: &Rule,
+    ) -> Option<([f64; 2], Option<f64>)> {
+        let Reading { working, neutral, .. } = *reading;
+        let (spread, freedom) = match (rule.basis, errors.correction) {
+            (IntervalBasis::Percentile, _) => {
+                return Some(percentiles(errors.draws?, self.problem.options.level, neutral));
+            }
+            (IntervalBasis::Se, _) => (errors.se?, None),
+            (_, Some(Correction::Sole(_))) => return None,
+            (IntervalBasis::Corrected, Some(Correction::Found { variance, freedom })) => {
+                (variance.sqrt(), Some(freedom))
+            }
+            _ => (errors.robust?, None),
+        };
+        let student = freedom.zip(rule.student.as_ref()).map(|(freedom, t)| t.at(freedom));
+        let reach = spread * student.unwrap_or_else(|| self.critical());
+        let p_value =
+            neutral.map(|x| ((working - x) / spread).powi(2)).map(|square| match freedom {
+                Some(freedom) => fisher_tail(square, 1.0, freedom),
+                None => chi_squared_tail(square, 1.0),
+            });
+        (spread > 0.0 && spread.is_finite())
+            .then_some(([working - reach, working + reach], p_value))
+    }
+
+    fn parameter(&self, reading: &Reading, errors: Errors<'_>, rule: &Rule) -> Parameter {
+        let Reading { axis, working, scale, divisor, .. } = *reading;
         let natural = |working: f64| finite(scale.natural(working) / divisor);
         let stretched = |se: f64| finite(se * scale.stretch(working) / divisor);
-        let spread: Option<f64> = spread.filter(|spread| *spread > 0.0 && spread.is_finite());
-        let limit = |side: f64| natural(working + side * self.critical() * spread?);
-        let (estimate, lower, upper) = (natural(working), limit(-1.0), limit(1.0));
+        let test = self.test(reading, errors, rule);
+        let [lower, upper] = [0, 1].map(|side| natural(test?.0[side]));
+        let corrected = match errors.correction {
+            Some(Correction::Found { variance, freedom }) => Some((variance.sqrt(), freedom)),
+            _ => None,
+        };
+        let by_student = Rule { basis: IntervalBasis::Corrected, student: None };
         let term = self.problem.predictor.design.terms.get(axis);
-        let ratio = |log: Option<f64>| finite(log?.exp());
+        let ratio = |beta: Option<f64>| finite(self.problem.options.link.factor(beta?));
         Parameter {
             name: self.problem.name(axis),
-            estimate,
-            se: se.and_then(stretched),
-            robust_se: robust.and_then(stretched),
+            estimate: natural(working),
+            se: errors.se.and_then(stretched),
+            robust_se: errors.robust.and_then(stretched),
+            corrected_se: corrected.and_then(|(se, _)| stretched(se)),
+            df: corrected.and_then(|(_, freedom)| finite(freedom)),
+            p_value_corrected: corrected.and_then(|_| self.test(reading, errors, &by_student)?.1),
             lower,
             upper,
             has_profile_limits: scale == Scale::Reciprocal
                 || [self.problem.degree_axis(), self.problem.frailty_axis()].contains(&axis),
-            p_value: neutral
-                .zip(spread)
-                .map(|(x, se)| chi_squared_tail(((working - x) / se).powi(2), 1.0)),
+            p_value: test.and_then(|test| test.1),
             rate_ratio: term.map(|_| RateRatio {
-                estimate: ratio(estimate),
+                estimate: ratio(natural(working)),
                 lower: ratio(lower),
                 upper: ratio(upper),
             }),
@@ -308,7 +327,7 @@ impl Inference<'_> {
     }
 
     fn at_edge(&self, reading: &Reading, warnings: &mut Vec<RegressionWarning>) -> Parameter {
-        let mut parameter: Parameter = self.parameter(reading, None, None, None);
+        let mut parameter: Parameter = self.parameter(reading, Errors::default(), &NORMAL);
         if reading.scale == Scale::Reciprocal {
             // The search stops a hair short of the unit's own count of events.
             parameter.estimate = parameter.estimate.map(f64::round);

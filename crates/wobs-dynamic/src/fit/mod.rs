@@ -1,23 +1,27 @@
 //! A fitted model.
 
+mod corrected;
 mod covariance;
 mod curves;
 mod inference;
 mod outcome;
+mod parameter;
+mod resampled;
 
 use serde::Serialize;
 use wobs_math::distributions::chi_squared_tail;
 
 pub use curves::{Curve, CurvePoint, Outlook};
-pub use inference::{Parameter, RateRatio};
+pub use parameter::{Parameter, RateRatio};
 
 use crate::engine::design::{Term, values_at};
 use crate::engine::frailty::posterior_mean;
-use crate::engine::jackknife;
 use crate::engine::problem::{Problem, Solution};
+use crate::engine::{bootstrap, jackknife};
 use crate::error::RegressionError;
 use crate::histories::Histories;
-use crate::options::{Baseline, Model, Regression, StandardErrors, Ties};
+use crate::link::Link;
+use crate::options::{Baseline, IntervalBasis, Regression, StandardErrors, Ties};
 use crate::warning::RegressionWarning;
 use covariance::Spread;
 use inference::Inference;
@@ -25,6 +29,9 @@ use outcome::{Outcome, Shape};
 
 /// A baseline this many e-folds from the mean unit's (ten trillion times) describes no real unit.
 const FAR_FROM_DATA: f64 = 30.0;
+
+const NEGATIVE_RATE: RegressionError =
+    RegressionError::Conflict("the linear link gives these covariates a negative rate");
 
 /// A fitted model: its estimates as fields, and curves and units' results on request.
 #[derive(Clone, Debug, Serialize)]
@@ -40,8 +47,10 @@ pub struct Fit {
     pub frailty_test: Option<FrailtyTest>,
     /// The treatment of ties, under a nonparametric baseline.
     pub ties: Option<Ties>,
-    /// Whether the intervals and p-values use the robust standard errors.
+    /// Whether the intervals and p-values use the robust standard errors, corrected or not.
     pub robust_limits: bool,
+    /// What they rest on.
+    pub interval_basis: IntervalBasis,
     /// The value of each coefficient's column in the unit that the baseline describes.
     pub baseline_at: Vec<(String, f64)>,
     /// The number of units, with every copy counted.
@@ -116,31 +125,25 @@ impl Fit {
     ) -> Result<Fit, RegressionError> {
         let mut problem: Problem<'_> = Problem::new(&histories.0, options)?;
         let mut warnings: Vec<RegressionWarning> = std::mem::take(&mut problem.warnings);
-        if options.errors == StandardErrors::Jackknife {
-            jackknife::check_size(&problem)?;
+        match options.errors {
+            StandardErrors::Jackknife => jackknife::check_size(&problem)?,
+            StandardErrors::Bootstrap => bootstrap::check_size(&problem)?,
+            StandardErrors::Information => {}
         }
         let (solution, without_frailty) = problem.solve()?;
         let (point, terms) = (&solution.maximum.point, &problem.predictor.design.terms);
         let baseline_at: Vec<f64> = baseline_values(options, terms, point, &mut warnings)?;
-        let outcome: Outcome = Outcome::new(&problem, &solution, &mut warnings)?;
+        let mut outcome: Outcome = Outcome::new(&problem, &solution, &mut warnings)?;
         let frailty_test: Option<FrailtyTest> = without_frailty.map(|without| {
             let statistic: f64 = 2.0 * (solution.value() - without);
             let p_value: f64 =
                 if statistic > 0.0 { chi_squared_tail(statistic, 1.0) / 2.0 } else { 1.0 };
             FrailtyTest { statistic, p_value }
         });
-        let is_marginal: bool = options.model != Model::Dynamic && !options.frailty;
-        let wants_robust: bool = options
-            .robust_limits
-            .unwrap_or(is_marginal && options.errors == StandardErrors::Information);
         let inference =
             Inference { problem: &problem, solution: &solution, baseline_at: &baseline_at };
-        let (mut parameters, robust_limits, spread) = inference.parameters(
-            outcome.scores.as_deref(),
-            wants_robust,
-            progress,
-            &mut warnings,
-        )?;
+        let (mut parameters, interval_basis, spread) =
+            inference.parameters(&mut outcome, progress, &mut warnings)?;
         // The model's own parameters come last, and are few.
         let is_doubled =
             |name: &&String| parameters.iter().filter(|own| own.name == **name).count() > 1;
@@ -160,7 +163,8 @@ impl Fit {
             log_likelihood: solution.value(),
             frailty_test,
             ties: (options.baseline == Baseline::Nonparametric).then_some(options.ties),
-            robust_limits,
+            robust_limits: interval_basis.is_sandwich(),
+            interval_basis,
             baseline_at: terms.iter().map(Term::name).zip(baseline_at).collect(),
             unit_count: copies.iter().sum::<f64>() as u64,
             event_count: outcome.counts.iter().zip(copies).map(|(n, c)| n.0 * c).sum::<f64>()
@@ -216,8 +220,13 @@ impl State {
     }
 }
 
-/// xβ for a unit with the given value of each term, from where the terms are centred.
-fn log_ratio(terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
+/// ln ψ(xβ) for a unit with the given value of each term.
+fn log_ratio(link: Link, terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
+    link.log(linear(terms, coefficients, values))
+}
+
+/// Its xβ, from where the terms are centred.
+fn linear(terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
     terms.iter().zip(coefficients).zip(values).map(|((term, beta), &x)| beta * term.stored(x)).sum()
 }
 
@@ -233,7 +242,10 @@ fn baseline_values(
         _ if options.baseline == Baseline::Gamma => Ok(centres),
         Some(profile) => {
             let values: Vec<f64> = values_at(terms, profile, |_| 0.0)?;
-            if log_ratio(terms, point, &values).abs() >= FAR_FROM_DATA {
+            let log_ratio = log_ratio(options.link, terms, point, &values);
+            if log_ratio.is_nan() {
+                return Err(NEGATIVE_RATE);
+            } else if log_ratio.abs() >= FAR_FROM_DATA {
                 return Err(RegressionError::Conflict(
                     "the covariates asked of the baseline lie so far outside the data that its rate \
                      would be over 1e13 times that of the mean unit, or as far below",
@@ -241,7 +253,7 @@ fn baseline_values(
             }
             Ok(values)
         }
-        None if log_ratio(terms, point, &zeros).abs() < FAR_FROM_DATA => Ok(zeros),
+        None if log_ratio(options.link, terms, point, &zeros).abs() < FAR_FROM_DATA => Ok(zeros),
         None => {
             warnings.push(RegressionWarning::BaselineAtMeans);
             Ok(centres)

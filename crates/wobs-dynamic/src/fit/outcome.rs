@@ -36,6 +36,8 @@ pub struct Outcome {
     pub counts: Vec<(f64, f64)>,
     /// For each free parameter, one copy of each unit's share of the gradient, if the model has that.
     pub scores: Option<Vec<Vec<f64>>>,
+    /// For each spell, its rate in the working model of the corrected sandwich, and each slot's events.
+    pub working: (Vec<f64>, Vec<f64>),
 }
 
 impl Outcome {
@@ -70,9 +72,13 @@ impl Outcome {
     ) -> Result<Outcome, RegressionError> {
         let (point, free) = (&solution.maximum.point, &solution.maximum.free);
         let mut scores: Vec<Vec<f64>> = vec![vec![0.0; counts.len()]; free.len()];
-        let mut oldest: f64 = 0.0;
+        let (mut oldest, mut rates) = (0.0_f64, Vec::new());
+        let variance = point[problem.frailty_axis()].exp();
         for term in model.evaluate(&problem.predictor, &problem.table.copies, point, true)?.1 {
             counts[term.unit].1 = term.expected;
+            // Frailty inflates the variance of a unit's count, and lessens its weight by as much.
+            let weight = problem.table.copies[term.unit] / (1.0 + variance * term.expected);
+            rates.extend(term.by_spell.iter().map(|expected| weight * expected));
             oldest = oldest.max(term.oldest * model.age_unit);
             scores.iter_mut().zip(free).for_each(|(scores, &k)| scores[term.unit] = term.score[k]);
         }
@@ -81,6 +87,7 @@ impl Outcome {
             shape: Shape::Smooth { hazard, age_unit: model.age_unit, oldest },
             counts,
             scores: Some(scores),
+            working: (rates.clone(), vec![rates.iter().sum()]),
         })
     }
 
@@ -103,13 +110,11 @@ impl Outcome {
                 expected / copies[unit] / frailties.get(unit).map_or(1.0, |log| log.exp());
         }
         let scores: Option<Vec<Vec<f64>>> = frailties.is_empty().then(|| {
-            let of_effect: Vec<Vec<f64>> = predictor.effect_columns(&stages);
-            let columns: Vec<&Vec<f64>> =
-                predictor.design.columns.iter().chain(&of_effect).collect();
+            let columns = predictor.columns(point, &stages);
             let free: &[usize] = &solution.maximum.free;
             let per_copy = |position: usize| -> Vec<f64> {
                 sweep
-                    .unit_scores(columns[free[position]])
+                    .unit_scores(&columns[free[position]])
                     .iter()
                     .zip(copies)
                     .map(|(score, c)| score / c)
@@ -125,6 +130,7 @@ impl Outcome {
             shift: sweep.shift,
             jumps: sets.by_age(&sweep.jumps),
         };
-        Some(Outcome { shape: Shape::Steps(steps), counts, scores })
+        let working = (sweep.rates, model.events.counts.clone());
+        Some(Outcome { shape: Shape::Steps(steps), counts, scores, working })
     }
 }

@@ -2,9 +2,11 @@
 
 mod bad_input;
 mod cancellation;
+mod corrected;
 mod curves;
 mod edges;
 mod invariance;
+mod links;
 mod literal;
 mod on_paper;
 mod recovery;

@@ -11,10 +11,10 @@ use crate::literal::{self, Spell};
 use crate::support::*;
 
 /// A likelihood of the reported parameters and of the units' weights.
-type Likelihood<'a> = &'a dyn Fn(&[f64], &dyn Fn(usize) -> f64) -> f64;
+pub type Likelihood<'a> = &'a dyn Fn(&[f64], &dyn Fn(usize) -> f64) -> f64;
 
 /// Works in steps of a small share of each standard error, so that all tolerances are relative.
-fn assert_is_peak(fit: &Fit, likelihood: Likelihood<'_>) {
+pub fn assert_is_peak(fit: &Fit, likelihood: Likelihood<'_>) {
     const STEP: f64 = 1e-3;
     let (peak, se) = (estimates(fit), errors(fit));
     let size = peak.len();
@@ -71,7 +71,7 @@ fn standardised(matrix: &data::CovarianceMatrix, se: &[f64]) -> Vec<f64> {
 }
 
 /// Rounds ages up to make ties, splits the rows that last long and changes a covariate there.
-fn roughened(rows: Vec<Row>) -> Vec<Row> {
+pub fn roughened(rows: Vec<Row>) -> Vec<Row> {
     let mut rough: Vec<Row> = Vec::new();
     for mut row in rows {
         (row.start, row.stop) = ((row.start * 8.0).ceil() / 8.0, (row.stop * 8.0).ceil() / 8.0);
@@ -119,13 +119,13 @@ fn dynamic() -> Regression {
 }
 
 /// A fit at an edge has no curvature to compare; `edges` tests those.
-fn inside(fit: Result<Fit, RegressionError>) -> Result<Fit, TestCaseError> {
+pub fn inside(fit: Result<Fit, RegressionError>) -> Result<Fit, TestCaseError> {
     let fit = fit.unwrap();
     prop_assume!(fit.parameters.iter().all(|parameter| parameter.se.is_some()));
     Ok(fit)
 }
 
-fn config(cases: u32) -> ProptestConfig {
+pub fn config(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(8);
     ProptestConfig {
         cases,

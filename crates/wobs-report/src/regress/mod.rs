@@ -5,7 +5,7 @@ mod title;
 
 use wobs::io::Table;
 use wobs::regress::{Detail, Outcome};
-use wobs::stats::dynamic::{Parameter, StandardErrors, Ties};
+use wobs::stats::dynamic::{IntervalBasis, Link, Parameter, StandardErrors, Ties};
 
 pub use self::figure::figure;
 use self::title::{baseline_unit, title};
@@ -21,7 +21,10 @@ pub fn text(outcome: &Outcome) -> String {
         Some(_) => "Breslow's ties, log partial likelihood",
         None => "log likelihood",
     };
-    let (units, events) = (counted(fit.unit_count, "unit"), counted(fit.event_count, "event"));
+    let (units, mut events) = (counted(fit.unit_count, "unit"), counted(fit.event_count, "event"));
+    if !outcome.options.model.outcome.is_empty() {
+        events += &format!(" of {}", outcome.options.model.outcome.join(" or "));
+    }
     screen.line(title(&outcome.options.model));
     screen.line(format!("{units}, {events}; {likelihood} {:.3}", fit.log_likelihood));
     parameters(outcome, &mut screen);
@@ -51,12 +54,20 @@ pub fn text(outcome: &Outcome) -> String {
 fn parameters(outcome: &Outcome, screen: &mut Screen) {
     let all = &outcome.fit.parameters;
     let has_robust = all.iter().any(|row| row.robust_se.is_some());
+    let is_corrected = outcome.fit.interval_basis == IntervalBasis::Corrected;
     let estimates = |heading: &str, rows: &[&Parameter]| {
         let table = Table::new()
             .with(heading, column(rows, |row| row.name.as_str()))
             .with("estimate", column(rows, |row| row.estimate.unwrap_or(f64::INFINITY)))
             .with("se", column(rows, |row| row.se));
-        if has_robust { table.with("robust_se", column(rows, |row| row.robust_se)) } else { table }
+        match has_robust {
+            true if is_corrected && rows.iter().any(|row| row.df.is_some()) => table
+                .with("robust_se", column(rows, |row| row.robust_se))
+                .with("corrected_se", column(rows, |row| row.corrected_se))
+                .with("df", column(rows, |row| row.df)),
+            true => table.with("robust_se", column(rows, |row| row.robust_se)),
+            false => table,
+        }
     };
     let (covariates, others): (Vec<_>, Vec<_>) =
         all.iter().partition(|row| row.rate_ratio.is_some());
@@ -85,12 +96,23 @@ fn remarks(Outcome { fit, options, .. }: &Outcome, screen: &mut Screen) {
     let (profiled, others): (Vec<_>, Vec<_>) =
         fit.parameters.iter().partition(|row| row.has_profile_limits);
     if !others.is_empty() {
-        let error = if fit.robust_limits { "robust_se" } else { "se" };
-        let source =
-            if options.model.se == StandardErrors::Jackknife { "jackknife" } else { "information" };
+        let error = match fit.interval_basis {
+            IntervalBasis::Robust => "robust_se",
+            IntervalBasis::Corrected => "corrected_se and Student's t",
+            IntervalBasis::Percentile => "the resamples' percentiles",
+            _ => "se",
+        };
+        let source = match options.model.se {
+            StandardErrors::Jackknife => "jackknife",
+            StandardErrors::Bootstrap => "bootstrap",
+            _ => "information",
+        };
         screen.line(format!(
             "The {percent}% confidence intervals and p-values use {error}; se is from the {source}."
         ));
+    }
+    if options.model.link != Link::Exp {
+        screen.line("Each rate ratio is for a change from 0 to 1, with the other covariates at 0.");
     }
     if !profiled.is_empty() {
         let names = profiled.iter().map(|row| row.name.as_str()).collect::<Vec<_>>().join(" and ");

@@ -1,7 +1,7 @@
 //! A regression model in words.
 
 use wobs::regress::{EffectKind, ModelOptions, RepairKind};
-use wobs::stats::dynamic::{Baseline, Fit, Model};
+use wobs::stats::dynamic::{Baseline, Fit, Link, Model};
 
 use crate::number;
 
@@ -30,6 +30,11 @@ pub(super) fn title(options: &ModelOptions) -> String {
     title += match options.baseline {
         Baseline::Weibull => ", Weibull baseline",
         Baseline::Gamma => ", gamma baseline",
+        _ => "",
+    };
+    title += match options.link {
+        Link::Linear => ", linear link",
+        Link::Softplus => ", softplus link",
         _ => "",
     };
     title + if options.frailty { ", gamma frailty" } else { "" }

@@ -53,6 +53,12 @@ pub(super) fn with_remedies(error: RegressionError, options: &ModelOptions) -> E
             remedy("for standard errors from the information, and robust ones without frailty")
                 .set("se", "information"),
         ],
+        RegressionError::TooLarge { quantity: Quantity::BootstrapWork, .. } => {
+            vec![remedy("for fewer").ask("bootstrap", "B")]
+        }
+        RegressionError::VanishingRate { .. } => {
+            vec![remedy("for a link that stays positive").set("link", "softplus")]
+        }
         RegressionError::TooLarge { quantity: Quantity::WlwIntervals, .. } => {
             vec![remedy("to cut follow-up").ask("last_event", "N")]
         }
@@ -94,7 +100,16 @@ pub(super) fn notice(warning: &RegressionWarning) -> Notice {
         FrailtyAfterGaps => "frailty_after_gaps",
         Unwatched { .. } => "gaps",
         BaselineAtMeans => "baseline_at_means",
+        SoleUnit { .. } => "rests_on_one_unit",
+        HighLeverage { .. } => "high_leverage",
+        FailedResamples { .. } => "failed_resamples",
         _ => "other",
     };
-    Notice::new(code, warning)
+    let notice = Notice::new(code, warning);
+    match warning {
+        HighLeverage { .. } => {
+            notice.remedy(Remedy::new("for intervals that allow for it").set("limits", "corrected"))
+        }
+        _ => notice,
+    }
 }

@@ -1,6 +1,6 @@
 //! The named values of the regression's options.
 
-use wobs_dynamic::{Baseline, EventEffect, Model, StandardErrors, Ties};
+use wobs_dynamic::{Baseline, EventEffect, IntervalBasis, Link, Model, StandardErrors, Ties};
 use wobs_io::Remedy;
 
 use crate::Error;
@@ -39,6 +39,18 @@ choices! {
     impl StandardErrors {
         Information = "information",
         Jackknife = "jackknife",
+        Bootstrap = "bootstrap",
+    }
+}
+
+choices! {
+    impl Link {
+        /// exp(xβ): effects multiply
+        Exp = "exp",
+        /// 1 + xβ: excess relative rates add up
+        Linear = "linear",
+        /// log2(1 + exp(xβ)): nearly linear, and always positive
+        Softplus = "softplus",
     }
 }
 
@@ -107,6 +119,21 @@ choices! {
         Se = "se",
         /// The sandwich standard error
         Robust = "robust",
+        /// The sandwich corrected for leverage, with Student's t
+        Corrected = "corrected",
+        /// The percentiles of --se bootstrap
+        Percentile = "percentile",
+    }
+}
+
+impl Limits {
+    pub(super) fn basis(self) -> IntervalBasis {
+        match self {
+            Limits::Se => IntervalBasis::Se,
+            Limits::Robust => IntervalBasis::Robust,
+            Limits::Corrected => IntervalBasis::Corrected,
+            Limits::Percentile => IntervalBasis::Percentile,
+        }
     }
 }
 

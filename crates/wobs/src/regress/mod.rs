@@ -1,6 +1,7 @@
 //! Regression on the intensity: covariates, repairs, earlier events and frailty.
 
 mod advice;
+mod cause;
 mod choices;
 mod details;
 mod histories;
@@ -40,7 +41,7 @@ impl Options {
             model.columns().into_iter().map(String::from).collect()
         };
         Needs {
-            causes: false,
+            causes: self.needs_causes(),
             rows: Some(self.model.build(self.level).map_or(Vec::new(), columns)),
         }
     }
@@ -96,34 +97,36 @@ pub fn analyse(
     context: &Context,
 ) -> Result<Outcome, Error> {
     let Dataset { contents, input, .. } = read(source, options, context)?;
-    let wobs_io::Dataset { sample, stretches, .. } = contents;
+    let wobs_io::Dataset { sample, stretches, causes, .. } = contents;
     let rows = Cow::Owned(stretches.unwrap_or_default());
-    analysis::finished(options, context, || fit(input, sample, rows, options, context))
+    analysis::finished(options, context, || fit(input, (sample, &causes), rows, options, context))
 }
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
     let rows = data.stretches.as_ref().map(Cow::Borrowed).unwrap_or_default();
-    fit(data.input.clone(), data.sample.clone(), rows, options, context)
+    fit(data.input.clone(), (data.sample.clone(), &data.causes), rows, options, context)
 }
 
 fn fit(
     input: Input,
-    sample: Sample,
-    rows: Cow<'_, Stretches>,
+    (sample, causes): (Sample, &[String]),
+    mut rows: Cow<'_, Stretches>,
     options: &Options,
     context: &Context,
 ) -> Result<Outcome, Error> {
     input
         .require_histories("a regression", Remedy::new("give a file with a row for each event"))?;
     let regression = options.model.build(options.level)?.with_cancellation(context.cancellation());
-    let refits = sample.units().len() as u64;
+    let mut notices = input.notices_of_rates();
+    if let Some(counts) = options.counted_causes(causes)? {
+        cause::keep(&counts, &sample, rows.to_mut(), &mut notices);
+    }
     let histories = histories::histories(sample, rows)?;
     let step = context.step("refits");
-    let fit = regression.fit_with_progress(&histories, |_, _| step.advance(1, refits));
+    let fit = regression.fit_with_progress(&histories, |_, refits| step.advance(1, refits));
     drop(step);
     let fit = fit.map_err(|error| advice::with_remedies(error, &options.model))?;
 
-    let mut notices = input.notices_of_rates();
     notices.extend(fit.warnings.iter().map(advice::notice));
     let (details, at) = (options.details.wanted(&fit), options.details.at.as_deref());
     let (mut baseline, mut next_events) = (Vec::new(), Vec::new());

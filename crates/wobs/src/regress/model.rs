@@ -1,11 +1,16 @@
 //! The options that choose a regression model.
 
-use wobs_dynamic::{Baseline, Degree, Model, Profile, Regression, Repair, StandardErrors, Ties};
+use wobs_dynamic::{
+    Baseline, Degree, Link, Model, Profile, Regression, Repair, StandardErrors, Ties,
+};
 use wobs_io::Remedy;
 
 use super::choices::{EffectKind, Limits, RepairKind};
-use crate::options::{Named, Rule};
+use crate::options::{DEFAULT_SEED, Named, Rule};
 use crate::{Document, Error, ErrorKind};
+
+/// As many as the curves' bootstrap takes.
+const RESAMPLES: usize = 2000;
 
 const MODEL: &str = "Model";
 const DYNAMIC: &str = "Repairs and earlier events";
@@ -18,11 +23,15 @@ options! {
         covariates: Vec<String> => value("A,B"), heading(MODEL);
         /// Covariates whose values are levels, each with its reference level if not the first
         categorical: Vec<String> => value("COL[=REFERENCE]"), heading(MODEL);
+        /// Count only events of these causes, which --cause or the event's word gives
+        outcome: Vec<String> => value("CAUSE,…"), heading(MODEL);
         /// The family
         model: Option<Model> => default("ag, or dynamic with --repair or --event-effect"),
             heading(MODEL);
         /// Give each unit a gamma frailty, a factor on its intensity, of variance 1/xi
         frailty: bool => heading(MODEL);
+        /// How the covariates act on the rate
+        link: Link => heading(MODEL);
         /// The form of the baseline hazard
         baseline: Baseline => heading(MODEL);
         /// The covariates of the unit that the baseline describes, or `means`
@@ -52,7 +61,12 @@ options! {
         se: StandardErrors => heading(FITTING);
         /// The standard error behind confidence intervals and p-values
         limits: Option<Limits> => heading(FITTING),
-            default("robust for ag, pwp and wlw without frailty or jackknife, else se");
+            default("percentile for a bootstrap; robust for ag, pwp and wlw without frailty or jackknife; else se");
+        /// Resamples for --se bootstrap
+        bootstrap: Option<usize> => value("B"), rule(Rule::Between(2, 1_000_000)), default("2000"),
+            heading(FITTING);
+        /// Seed of the bootstrap; the same seed gives the same result
+        seed: Option<u64> => value("N"), default("1"), heading(FITTING);
         /// The most Newton steps of one search
         max_iterations: Option<usize> => value("N"), default("200"), heading(FITTING);
     }
@@ -85,6 +99,10 @@ impl ModelOptions {
         let implied =
             if self.family() == Model::PwpGap { RepairKind::Perfect } else { RepairKind::Minimal };
         self.repair.unwrap_or(implied)
+    }
+
+    fn resamples(&self) -> usize {
+        self.bootstrap.unwrap_or(RESAMPLES)
     }
 
     fn build_repair(&self) -> Result<Repair, Error> {
@@ -127,6 +145,11 @@ impl ModelOptions {
             let message = "only a nonparametric baseline has a rule for ties";
             return Err(Error::conflict(message, Remedy::new("").remove("ties")));
         }
+        if self.se != StandardErrors::Bootstrap && (self.bootstrap.is_some() || self.seed.is_some())
+        {
+            let remedy = Remedy::new("").set("se", "bootstrap");
+            return Err(Error::conflict("only the bootstrap has resamples and a seed", remedy));
+        }
         let names = || self.covariates.iter().map(|name| name.trim());
         if let Some((_, name)) =
             names().enumerate().find(|&(k, name)| names().take(k).any(|n| n == name))
@@ -139,7 +162,9 @@ impl ModelOptions {
             .event_effect(self.event_effect.unwrap_or_default().build(self.components)?)
             .baseline(self.baseline)
             .frailty(self.frailty)
+            .link(self.link)
             .standard_errors(self.se)
+            .resamples(self.resamples(), self.seed.unwrap_or(DEFAULT_SEED))
             .level(level);
         for entry in &self.categorical {
             let (name, reference) =
@@ -160,7 +185,7 @@ impl ModelOptions {
             regression = regression.ties(ties);
         }
         if let Some(limits) = self.limits {
-            regression = regression.robust_limits(limits == Limits::Robust);
+            regression = regression.interval_basis(limits.basis());
         }
         if let Some(steps) = self.max_iterations {
             regression = regression.max_iterations(steps);
@@ -183,5 +208,10 @@ impl ModelOptions {
         document
             .setting("earlier_events", &self.earlier_events)
             .setting("se", self.se.choice_name());
+        document.setting("link", self.link.choice_name()).setting("outcome", &self.outcome);
+        if self.se == StandardErrors::Bootstrap {
+            document.setting("bootstrap", self.resamples());
+            document.setting("seed", self.seed.unwrap_or(DEFAULT_SEED));
+        }
     }
 }

@@ -43,6 +43,9 @@ impl Outcome {
             .with("ratio_upper", column(rows, |row| row.rate_ratio?.upper))
             .with("reference", column(rows, |row| row.reference.as_deref()))
             .with("note", column(rows, note))
+            .with("corrected_se", column(rows, |row| row.corrected_se))
+            .with("df", column(rows, |row| row.df))
+            .with("p_value_corrected", column(rows, |row| row.p_value_corrected))
     }
 
     /// One of the [`details`](Outcome::details): `baseline`, `per_unit` or `next_event` in JSON.
@@ -98,7 +101,7 @@ impl Tabulate for Outcome {
         let details = &self.options.details;
         self.options.model.record(&mut document);
         document.setting("ties", fit.ties).setting("level", self.options.level);
-        document.setting("limits", if fit.robust_limits { "robust" } else { "se" });
+        document.setting("limits", fit.interval_basis);
         document.setting("at", &details.at).setting("after_events", details.after_events);
         document.setting("at_age", details.at_age);
         document.value("units", fit.unit_count).value("events", fit.event_count);

@@ -4,7 +4,7 @@ use rayon::slice::ParallelSliceMut;
 use wobs_data::Window;
 use wobs_data::engine::is_after;
 
-use super::{Reach, RiskSets, Stratum, Turnover};
+use super::{Reach, RiskSets, Stratum};
 use crate::engine::spells::{Ages, Spell};
 use crate::engine::sums::tabulate;
 
@@ -34,16 +34,8 @@ impl RiskSets {
         ends.par_sort_unstable_by_key(|end| {
             u128::from(end.stratum) << 64 | u128::from(end.age_bits)
         });
-        let mut sets = RiskSets {
-            ages: Vec::new(),
-            widths: Vec::new(),
-            strata: Vec::new(),
-            reaches: vec![Reach::default(); spells.len()],
-            bounds: Vec::new(),
-            turnover: Turnover::default(),
-            hits: Vec::new(),
-            slack: ages.slack,
-        };
+        let reaches = vec![Reach::default(); spells.len()];
+        let mut sets = RiskSets { reaches, slack: ages.slack, ..RiskSets::default() };
         for ends in ends.chunk_by(|a, b| a.stratum == b.stratum) {
             sets.add_stratum(ends, spells, ages);
         }

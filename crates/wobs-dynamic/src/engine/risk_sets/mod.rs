@@ -38,6 +38,7 @@ pub struct Hit {
     pub count: u32,
 }
 
+#[derive(Default)]
 pub struct RiskSets {
     /// The distinct event ages of each stratum in turn.
     pub ages: Vec<f64>,
@@ -65,19 +66,42 @@ struct Turnover {
 
 impl RiskSets {
     /// Takes the spells' ages, and joins spells: the sweep's work is in proportion to them and to the
-    /// slots.
+    /// slots. Slots are joined too if the units' `copies` are given, which then must not grow.
     pub fn new(
         spells: &mut Spells,
-        copies: &[f64],
+        copies: Option<&[f64]>,
         is_stratified: bool,
         same_covariates: impl Fn(usize, usize) -> bool,
     ) -> RiskSets {
         let mut sets: RiskSets = RiskSets::locate(&spells.list, &spells.ages, is_stratified);
         spells.lengths = std::mem::take(&mut spells.ages).into_lengths();
         sets.join_spells(spells, same_covariates);
-        sets.join_slots(&spells.list, copies);
+        match copies {
+            Some(copies) => sets.join_slots(&spells.list, copies),
+            None => sets.widths = vec![1; sets.ages.len()],
+        }
         sets.turnover = sets.sort_edges();
         sets
+    }
+
+    /// One slot with no age, in which all spells are at risk.
+    pub fn pooled(spells: usize) -> RiskSets {
+        let mut sets = RiskSets {
+            widths: vec![1],
+            reaches: vec![Reach { enter: 0, exit: 1 }; spells],
+            bounds: (0..=spells as u32).collect(),
+            ..RiskSets::default()
+        };
+        sets.turnover = sets.sort_edges();
+        sets
+    }
+
+    /// The spells that open (1) or close (−1) just before a slot, or after the last.
+    #[inline]
+    pub fn edges_at(&self, slot: usize) -> impl Iterator<Item = (usize, f64)> {
+        let Turnover { edges, bounds } = &self.turnover;
+        let own = &edges[bounds[slot] as usize..bounds[slot + 1] as usize];
+        own.iter().map(|&edge| (edge as usize / 2, [1.0, -1.0][edge as usize % 2]))
     }
 
     /// Lists the hits, and joins each run of a unit's spells that have one rate. With fixed
@@ -189,13 +213,10 @@ impl RiskSets {
 
     /// For each slot, the sum of `value` over the spells at risk there.
     pub fn sums_by_slot(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let Turnover { edges, bounds } = &self.turnover;
         let values: Vec<f64> = (0..self.bounds.len() - 1).map(value).collect();
         let changes: Vec<Compensated> = tabulate(self.widths.len(), |slot| {
             let mut change = Compensated::default();
-            for &edge in &edges[bounds[slot] as usize..bounds[slot + 1] as usize] {
-                change.add([1.0, -1.0][edge as usize % 2] * values[edge as usize / 2]);
-            }
+            self.edges_at(slot).for_each(|(spell, opening)| change.add(opening * values[spell]));
             change
         });
         let mut running = Compensated::default();
