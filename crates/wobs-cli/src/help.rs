@@ -129,6 +129,8 @@ Examples:
         examples: "\
 Examples:
   wobs regress patients.csv --covariates rx,size,number --plot ratios.png
+  wobs regress patients.csv --formula 'rx * number + log(size)' --show proportional
+  wobs regress patients.csv --covariates rx --model negbin
   wobs regress patients.csv --covariates rx --frailty --show units
   wobs regress patients.csv --covariates rx --repair perfect --given rx=1 --given rx=2
   wobs regress fleet.csv --repair kijima1 --baseline weibull",

@@ -154,6 +154,32 @@ pub enum RegressionError {
     )]
     #[non_exhaustive]
     VanishingRate { place: Place },
+    #[error(
+        "the formula cannot be read at character {position}{}: {fault}",
+        if before.is_empty() { String::new() } else { format!(", after `{before}`") }
+    )]
+    #[non_exhaustive]
+    BadFormula { position: usize, before: String, fault: String },
+    #[error("the data have too few distinct values for `{term}`")]
+    #[non_exhaustive]
+    FewValues { term: String },
+    #[error("{place}: column `{column}` changes, but a unit has one weight and one cluster")]
+    #[non_exhaustive]
+    VariesInUnit { column: String, place: Place },
+    #[error("column `{column}` has one value, and a single cluster says nothing of the variance")]
+    #[non_exhaustive]
+    OneCluster { column: String },
+    #[error("{place}: the exposure is 0, and a count needs a positive one")]
+    #[non_exhaustive]
+    NoExposure { place: Place },
+    #[error("no unit has a terminal event under observation, and this model is for data with them")]
+    NoDeaths,
+    #[error(
+        "all units under observation had died before age {age}, so the data do not say what share \
+         of the population lives on"
+    )]
+    #[non_exhaustive]
+    NoSurvivors { age: f64 },
     #[error("the likelihood is not finite at the starting values")]
     NoLikelihood,
     #[error(

@@ -47,10 +47,12 @@
 //! # Ok::<(), wobs_dynamic::RegressionError>(())
 //! ```
 
+mod conflicts;
 mod effect;
 mod engine;
 mod error;
 mod fit;
+mod formula;
 mod histories;
 mod link;
 mod options;
@@ -61,7 +63,11 @@ mod warning;
 
 pub use effect::{EffectParameter, EffectRule, EventEffect};
 pub use error::{Hidden, Place, Quantity, RegressionError, ValueFault};
-pub use fit::{Curve, CurvePoint, Fit, FrailtyTest, Outlook, Parameter, RateRatio, UnitResult};
+pub use fit::{
+    AgeEffect, AgeScale, Arm, Curve, CurvePoint, Fit, FrailtyTest, Influence, MeanPoint, Outlook,
+    Parameter, ProportionalTest, RateRatio, TermTest, UnitResult,
+};
+pub use formula::Formula;
 pub use histories::{Column, Histories, HistoriesBuilder, UnitId};
 pub use link::Link;
 pub use options::{Baseline, IntervalBasis, Model, Regression, StandardErrors, Ties};

@@ -44,6 +44,25 @@ impl Link {
         }
     }
 
+    /// The distance from w to a `value` on the scale on which Wald's intervals are symmetric, in the
+    /// units of w. A linear link's is that of ln ψ, on which the likelihood is far less skewed.
+    pub(crate) fn wald_distance(self, w: f64, value: f64) -> f64 {
+        if self == Link::Linear && w > -1.0 {
+            (1.0 + w) * (value.ln_1p() - w.ln_1p())
+        } else {
+            value - w
+        }
+    }
+
+    /// The value at such a distance from w.
+    pub(crate) fn wald_limit(self, w: f64, distance: f64) -> f64 {
+        w + if self == Link::Linear && w > -1.0 {
+            (1.0 + w) * (distance / (1.0 + w)).exp_m1()
+        } else {
+            distance
+        }
+    }
+
     /// ψ(w), or 0 where that is negative.
     pub(crate) fn factor(self, w: f64) -> f64 {
         match self {

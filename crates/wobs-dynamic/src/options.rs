@@ -1,11 +1,14 @@
 //! The choice of a model.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use wobs_data::Cancellation;
 
 use crate::effect::EventEffect;
 use crate::error::RegressionError;
 use crate::fit::Fit;
+use crate::formula::{Formula, Kind, Variable, distinct};
 use crate::histories::Histories;
 use crate::link::Link;
 use crate::profile::Profile;
@@ -30,6 +33,14 @@ pub enum Model {
     Wlw,
     /// The general class of Peña (2006), 3.5, with a [`Repair`] and an [`EventEffect`].
     Dynamic,
+    /// Counts with exposure, at a constant rate.
+    Poisson,
+    /// The same with a gamma frailty, which makes a unit's count negative binomial.
+    #[serde(rename = "negbin")]
+    NegativeBinomial,
+    /// Ghosh and Lin (2002): proportional means where a terminal event, given by
+    /// [`HistoriesBuilder::death`](crate::HistoriesBuilder::death), ends the events.
+    GhoshLin,
 }
 
 /// How events at the same age enter a nonparametric baseline's likelihood.
@@ -105,6 +116,10 @@ pub(crate) struct Covariate {
 pub struct Regression {
     pub(crate) model: Model,
     pub(crate) covariates: Vec<Covariate>,
+    pub(crate) formula: Option<Formula>,
+    pub(crate) weights: Option<String>,
+    pub(crate) by_event: bool,
+    pub(crate) drops_missing: bool,
     pub(crate) repair: Repair,
     pub(crate) effect: EventEffect,
     pub(crate) baseline: Baseline,
@@ -125,17 +140,25 @@ pub struct Regression {
 
 impl Regression {
     /// A model with no covariates, no frailty and a nonparametric baseline. Ties are Breslow's in
-    /// the dynamic model, as in its paper, and Efron's in the others.
+    /// the dynamic model and Ghosh and Lin's, as in their papers, and Efron's in the others.
     pub fn new(model: Model) -> Regression {
         Regression {
             model,
             covariates: Vec::new(),
+            formula: None,
+            weights: None,
+            by_event: false,
+            drops_missing: false,
             repair: if model == Model::PwpGap { Repair::Perfect } else { Repair::Minimal },
             effect: EventEffect::None,
             baseline: Baseline::Nonparametric,
             baseline_at: None,
-            frailty: false,
-            ties: if model == Model::Dynamic { Ties::Breslow } else { Ties::Efron },
+            frailty: model == Model::NegativeBinomial,
+            ties: if matches!(model, Model::Dynamic | Model::GhoshLin) {
+                Ties::Breslow
+            } else {
+                Ties::Efron
+            },
             errors: StandardErrors::Information,
             basis: None,
             link: Link::Exp,
@@ -171,6 +194,29 @@ impl Regression {
         self
     }
 
+    /// Sets the covariates, strata, cluster and offsets by a formula. Aliased columns are then left out
+    /// with a warning, and [`categorical`](Regression::categorical) only describes its columns.
+    pub fn formula(self, formula: Formula) -> Self {
+        Regression { formula: Some(formula), ..self }
+    }
+
+    /// Names a column with each unit's case weight. Unlike copies, weights add no information:
+    /// intervals come from the sandwich.
+    pub fn weights(self, column: &str) -> Self {
+        Regression { weights: Some(column.into()), ..self }
+    }
+
+    /// Gives each covariate a coefficient for each event number of PWP or WLW (Peña 2006, section 3).
+    pub fn by_event(self, by_event: bool) -> Self {
+        Regression { by_event, ..self }
+    }
+
+    /// Drops the rows in which a covariate, stratum, cluster or weight is missing, and counts them in
+    /// a warning. Their events still count as earlier events.
+    pub fn drop_missing(self, drops_missing: bool) -> Self {
+        Regression { drops_missing, ..self }
+    }
+
     /// Sets the dynamic model's effective age. Gap-time PWP takes [`Repair::Column`] too.
     pub fn repair(self, repair: Repair) -> Self {
         Regression { repair, ..self }
@@ -197,7 +243,7 @@ impl Regression {
 
     /// Gives each unit an unseen gamma factor on its rate, of mean 1 and variance 1/`xi`.
     pub fn frailty(self, frailty: bool) -> Self {
-        Regression { frailty, ..self }
+        Regression { frailty: frailty || self.model == Model::NegativeBinomial, ..self }
     }
 
     /// Sets the treatment of ties.
@@ -262,14 +308,9 @@ impl Regression {
 
     /// The names of the columns that the model reads.
     pub fn columns(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = Vec::new();
-        let covariates = self.covariates.iter().map(|covariate| covariate.name.as_str());
-        for name in covariates.chain(self.repair.column()).chain(self.earlier_events.as_deref()) {
-            if !names.contains(&name) {
-                names.push(name);
-            }
-        }
-        names
+        let mut names = self.row_columns();
+        names.extend(self.repair.column().into_iter().chain(self.earlier_events.as_deref()));
+        distinct(names)
     }
 
     /// Fits the model.
@@ -321,49 +362,65 @@ impl Regression {
                 expected,
             ));
         }
-        let is_parametric: bool = self.baseline != Baseline::Nonparametric;
-        let takes_repair: bool = match self.model {
-            Model::Dynamic => true,
-            Model::PwpGap => matches!(self.repair, Repair::Perfect | Repair::Column(_)),
-            _ => matches!(self.repair, Repair::Minimal),
+        let in_terms = |name: &String| {
+            let is_it = |own: &Variable| matches!(&own.kind, Kind::Column(own) | Kind::Factor(own) if own == name);
+            self.formula.as_ref().is_none_or(|formula| formula.variables.iter().any(is_it))
         };
-        Err(RegressionError::Conflict(if !takes_repair {
-            "only the dynamic model takes a kind of repair"
-        } else if self.model != Model::Dynamic && self.has_effect() {
-            "only the dynamic model takes an event effect"
-        } else if is_parametric && self.is_stratified() {
-            "PWP and WLW have a nonparametric baseline for each event number, not a parametric one"
-        } else if self.frailty && self.model == Model::Wlw {
-            "WLW is a marginal model and takes no frailty"
-        } else if self.repair.is_estimated() && !is_parametric {
-            "the degree of repair can be estimated only under a Weibull or gamma baseline"
-        } else if self.basis.is_some_and(IntervalBasis::is_sandwich)
-            && self.frailty
-            && !is_parametric
-        {
-            "a frailty model with a nonparametric baseline has no robust standard errors"
-        } else if self.basis == Some(IntervalBasis::Percentile) && !is_resampled {
-            "percentile intervals need bootstrap standard errors"
-        } else if self.link != Link::Exp && self.covariates.is_empty() {
-            "a link needs covariates to act on"
-        } else if self.link != Link::Exp
-            && self.baseline == Baseline::Gamma
-            && self.baseline_at.is_some()
-        {
-            "under this link a gamma baseline is that of a unit whose covariates are 0"
-        } else {
-            return Ok(());
-        }))
+        if let Some(stray) = self.covariates.iter().find(|own| !in_terms(&own.name)) {
+            let name = format!("`{}`", stray.name);
+            return Err(RegressionError::setting(
+                "a categorical covariate",
+                name,
+                "a term of the formula",
+            ));
+        }
+        self.conflict().map_or(Ok(()), |why| Err(RegressionError::Conflict(why)))
     }
 
     /// The basis that was asked for, or else the model's own.
     pub(crate) fn wanted_basis(&self) -> IntervalBasis {
-        let is_marginal = self.model != Model::Dynamic && !self.frailty;
+        let is_marginal = (self.model != Model::Dynamic && !self.frailty) || self.needs_sandwich();
         self.basis.unwrap_or(match self.errors {
             StandardErrors::Information if is_marginal => IntervalBasis::Robust,
             StandardErrors::Bootstrap => IntervalBasis::Percentile,
             _ => IntervalBasis::Se,
         })
+    }
+
+    /// Whether the information overstates what the data know, whatever the process.
+    pub(crate) fn needs_sandwich(&self) -> bool {
+        self.cluster().is_some() || self.weights.is_some() || self.model == Model::GhoshLin
+    }
+
+    pub(crate) fn terms(&self) -> Cow<'_, Formula> {
+        let of_columns = || Formula::of_columns(self.covariates.iter().map(|own| &own.name));
+        self.formula.as_ref().map_or_else(|| Cow::Owned(of_columns()), Cow::Borrowed)
+    }
+
+    /// The columns that set a row's rate, baseline or weight.
+    pub(crate) fn row_columns(&self) -> Vec<&str> {
+        let mut names = match &self.formula {
+            Some(formula) => formula.columns(),
+            None => self.covariates.iter().map(|own| own.name.as_str()).collect(),
+        };
+        names.extend(self.weights.as_deref());
+        names
+    }
+
+    pub(crate) fn cluster(&self) -> Option<&str> {
+        self.formula.as_ref()?.cluster.as_deref()
+    }
+
+    pub(crate) fn leaves_out_aliased(&self) -> bool {
+        self.formula.is_some() || self.by_event
+    }
+
+    pub(crate) fn is_of_counts(&self) -> bool {
+        matches!(self.model, Model::Poisson | Model::NegativeBinomial)
+    }
+
+    pub(crate) fn is_semiparametric(&self) -> bool {
+        self.baseline == Baseline::Nonparametric && !self.is_of_counts()
     }
 
     pub(crate) fn has_effect(&self) -> bool {

@@ -23,4 +23,9 @@ impl Profile {
         self.values.push((covariate.into(), value.to_string()));
         self
     }
+
+    /// The value that was set last.
+    pub(crate) fn get(&self, covariate: &str) -> Option<&str> {
+        self.values.iter().rfind(|own| own.0 == covariate).map(|own| own.1.as_str())
+    }
 }

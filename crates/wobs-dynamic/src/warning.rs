@@ -1,7 +1,7 @@
 //! What a reader of a fit should know.
 
 use serde::Serialize;
-use wobs_data::engine::words::number;
+use wobs_data::engine::words::{counted, number};
 
 use crate::error::quoted;
 
@@ -28,15 +28,15 @@ pub enum RegressionWarning {
     #[error("a limit of `{parameter}` is missing, because the fits near it failed")]
     #[non_exhaustive]
     NoLimit { parameter: String },
-    #[error("with only {units} units, robust and resampled standard errors tend to be too small")]
+    #[error("with only {units} {}, robust and resampled standard errors tend to be too small", noun(*are_clusters).to_owned() + "s")]
     #[non_exhaustive]
-    FewUnits { units: u64 },
-    #[error("robust standard errors need more units than parameters, and the data have {units}")]
+    FewUnits { units: u64, are_clusters: bool },
+    #[error("robust standard errors need more {}s than parameters, and the data have {units}", noun(*are_clusters))]
     #[non_exhaustive]
-    NoRobustErrors { units: u64 },
-    #[error("there are no jackknife standard errors: without unit {unit}, {cause}")]
+    NoRobustErrors { units: u64, are_clusters: bool },
+    #[error("there are no jackknife standard errors: without {} {unit}, {cause}", noun(*are_clusters))]
     #[non_exhaustive]
-    JackknifeFailed { unit: String, cause: String },
+    JackknifeFailed { unit: String, cause: String, are_clusters: bool },
     #[error(
         "unit {unit} has several events at one age{}; they share the rate that held just before, \
          and one repair follows them", in_all(*count, "cases")
@@ -62,13 +62,14 @@ pub enum RegressionWarning {
     #[error("covariates of 0 lie far outside the data, so the baseline is given at their means")]
     BaselineAtMeans,
     #[error(
-        "{} on unit {unit} alone, so the spread among units says nothing of {} error: there is no \
+        "{0} on {2} {unit} alone, so the spread among {2}s says nothing of {1} error: there is no \
          robust interval or p-value",
         if parameters.len() == 1 { quoted(parameters) + " rests" } else { quoted(parameters) + " rest" },
-        if parameters.len() == 1 { "its" } else { "their" }
+        if parameters.len() == 1 { "its" } else { "their" },
+        noun(*are_clusters)
     )]
     #[non_exhaustive]
-    SoleUnit { parameters: Vec<String>, unit: String },
+    SoleUnit { parameters: Vec<String>, unit: String, are_clusters: bool },
     #[error(
         "robust intervals are too narrow where few units carry a coefficient: {}",
         corrected(parameters)
@@ -81,6 +82,27 @@ pub enum RegressionWarning {
     )]
     #[non_exhaustive]
     FailedResamples { failed: u64, resamples: u64, is_usable: bool, cause: String },
+    #[error("left out as constant or aliased with earlier terms: {}", quoted(columns))]
+    #[non_exhaustive]
+    Aliased { columns: Vec<String> },
+    #[error("left out as levels of `{column}` that no row of the fit has: {}", quoted(levels))]
+    #[non_exhaustive]
+    EmptyLevels { column: String, levels: Vec<String> },
+    #[error("strata with no event say nothing of the coefficients: {}", quoted(strata))]
+    #[non_exhaustive]
+    EmptyStrata { strata: Vec<String> },
+    #[error(
+        "missing values drop {} with {}, and with them {} altogether",
+        counted(*rows, "row"), counted(*events, "event"), counted(*units, "unit")
+    )]
+    #[non_exhaustive]
+    DroppedRows { rows: u64, events: u64, units: u64 },
+    #[error(
+        "unit {unit} has its terminal event while not under observation{}; it counts as censored \
+         where its observation ends", in_all(*count, "units")
+    )]
+    #[non_exhaustive]
+    UnobservedDeaths { count: u64, unit: String },
 }
 
 /// A coefficient whose robust and corrected intervals disagree.
@@ -106,6 +128,10 @@ fn corrected(parameters: &[FewUnitsBehind]) -> String {
         shown.push(format!("and {} more", parameters.len() - MAX_LISTED));
     }
     shown.join("; ")
+}
+
+fn noun(are_clusters: bool) -> &'static str {
+    if are_clusters { "cluster" } else { "unit" }
 }
 
 fn in_all(count: u64, things: &str) -> String {

@@ -11,8 +11,6 @@ use crate::remedies;
 /// `Outcome`, the functions `read`, `run` and `analyse`.
 macro_rules! entry_points {
     () => {
-        entry_points!(without analyse);
-
         /// Reads the data and runs the analysis on them.
         ///
         /// # Errors
@@ -24,8 +22,7 @@ macro_rules! entry_points {
         ) -> Result<Outcome, $crate::Error> {
             run(&read(source, options, context)?, options, context)
         }
-    };
-    (without analyse) => {
+
         /// Checks the options, and reads the data with all that this analysis needs of them.
         ///
         /// # Errors

@@ -9,8 +9,14 @@ use crate::study::markdown;
 const LEVEL: f64 = 0.05;
 
 pub fn section(plan: Plan) -> String {
-    let equal =
-        Fleet { units: 100, marked: 0, variance: 0.5, is_staggered: false, rate: |_, _| 1.0 };
+    let equal = Fleet {
+        units: 100,
+        marked: 0,
+        variance: 0.5,
+        is_staggered: false,
+        hazard: 0.0,
+        rate: |_, _| 1.0,
+    };
     let staggered = Fleet { is_staggered: true, rate: |_, b| (b - 0.5).exp(), ..equal };
     let ag = Regression::new(Model::AndersenGill);
     let designs = [

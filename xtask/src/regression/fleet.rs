@@ -17,6 +17,8 @@ pub struct Fleet {
     pub variance: f64,
     /// Whether units leave at random from age 1 on, and half of them have a gap.
     pub is_staggered: bool,
+    /// The hazard of death of a unit with a frailty of 1, whatever its covariates.
+    pub hazard: f64,
     /// The constant rate of a unit with a frailty of 1.
     pub rate: fn(f64, f64) -> f64,
 }
@@ -42,7 +44,15 @@ impl Fleet {
         for unit in 0..self.units {
             let (key, a, b) = (builder.unit(""), f64::from(unit < self.marked), random.random());
             let frailty = frailties.map_or(1.0, |own| own.sample(&mut random));
+            let death = match self.hazard {
+                0.0 => f64::INFINITY,
+                hazard => Distribution::<f64>::sample(&Exp1, &mut random) / (frailty * hazard),
+            };
             for (mut start, end) in self.windows(&mut random) {
+                if start < death && death <= end {
+                    builder.death(key, death);
+                }
+                let end = end.min(death);
                 while start < end {
                     let wait: f64 = Exp1.sample(&mut random);
                     let next = start + wait / (frailty * (self.rate)(a, b));

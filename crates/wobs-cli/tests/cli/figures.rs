@@ -51,7 +51,18 @@ fn every_command_draws_with_the_users_names() {
             "regress fixtures/bladder.csv --covariates rx,size --given rx=1 --given rx=2",
             "rx=1|rx=2|,|size|,rate ratio|",
         ),
-        ("regress fixtures/valve_seats.csv --baseline weibull", "Baseline|"),
+        ("regress fixtures/valve_seats.csv --baseline weibull", "Predicted mean|"),
+        (
+            "regress fixtures/valve_seats.csv --repair perfect",
+            "Baseline|,chance of no event so far|",
+        ),
+        ("regress fixtures/bladder.csv --covariates rx --for-unit 9", "Time to the next event|"),
+        ("regress fixtures/bladder.csv --formula size+strata(rx)", "rx=1|rx=2|"),
+        (
+            "regress fixtures/bladder.csv --covariates rx,size --show arms",
+            "Each mean less that of rx=1|",
+        ),
+        ("regress fixtures/bladder.csv --covariates rx,size --show effects", "size over age"),
     ] {
         let found = labels(&trucks, arguments);
         for label in expected.replace("|,", "|\n").lines() {

@@ -26,4 +26,5 @@ mod reweighting;
 mod run;
 mod simulate;
 mod terminal;
+mod trials;
 mod truncated;

@@ -35,6 +35,8 @@ regress - --categorical depot --frailty
 regress fixtures/bladder.csv --covariates rx --model pwp --show baseline
 regress fixtures/bladder.csv --covariates rx --show units
 regress fixtures/bladder.csv --covariates rx --given rx=1
+regress fixtures/bladder.csv --formula rx+strata(size) --show baseline,effects,influence --transform log
+regress fixtures/bladder.csv --covariates rx --model negbin --weights size --show arms
 coverage - --datasets 3 --ci normal
 coverage - --datasets 3 --band --by depot
 simulate --units 2 --cause-rate a=hpp:1 --cost-law gamma:1,1

@@ -50,8 +50,9 @@ pub fn refits(
     let (resamples, finished) = (problem.options.resamples as u64, AtomicU64::new(0));
     let refit = |resample: u64| {
         problem.options.cancellation.check()?;
-        let drawn = draw(&problem.table.copies, problem.options.seed, resample);
-        let found = problem.climb(&drawn, solution.axes.clone(), Some(solution));
+        let drawn = draw(&problem.groups.copies, problem.options.seed, resample);
+        let found =
+            problem.climb(&problem.groups.masses(&drawn), solution.axes.clone(), Some(solution));
         progress(finished.fetch_add(1, Ordering::Relaxed) + 1, resamples);
         Ok(found?.maximum.point)
     };

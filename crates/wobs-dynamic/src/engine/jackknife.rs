@@ -14,7 +14,7 @@ const MAX_WORK: f64 = 2e9;
 /// Refuses a jackknife that would not end in reasonable time.
 pub fn check_size(problem: &Problem<'_>) -> Result<(), RegressionError> {
     let rows: usize = problem.table.rows.len().max(problem.predictor.spells.len());
-    let work: f64 = problem.table.copies.len() as f64 * rows as f64;
+    let work: f64 = problem.groups.copies.len() as f64 * rows as f64;
     RegressionError::limit(
         Quantity::JackknifeWork,
         "units times rows in a jackknife",
@@ -30,10 +30,11 @@ pub fn covariance(
     readings: impl Fn(&[f64]) -> Vec<f64> + Sync,
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Result<Vec<f64>, RegressionWarning> {
-    let copies: &[f64] = &problem.table.copies;
+    let copies: &[f64] = &problem.groups.copies;
     let finished = AtomicU64::new(0);
     let failure = |unit: usize, error: RegressionError| RegressionWarning::JackknifeFailed {
-        unit: problem.table.unit_name(unit),
+        unit: problem.groups.name(problem.table, unit),
+        are_clusters: problem.groups.are_clusters(),
         cause: error.to_string(),
     };
     let refit = |unit: usize| {
@@ -42,7 +43,8 @@ pub fn covariance(
         }
         let mut fewer: Vec<f64> = copies.to_vec();
         fewer[unit] -= 1.0;
-        let found = problem.climb(&fewer, solution.axes.clone(), Some(solution));
+        let found =
+            problem.climb(&problem.groups.masses(&fewer), solution.axes.clone(), Some(solution));
         progress(finished.fetch_add(1, Ordering::Relaxed) + 1, copies.len() as u64);
         found.map(|found| readings(&found.maximum.point)).map_err(|error| failure(unit, error))
     };

@@ -12,6 +12,7 @@
 use wobs_data::Cancellation;
 use wobs_math::linalg::{Ldl, dot};
 
+use super::groups::Groups;
 use super::risk_sets::RiskSets;
 use super::spells::Spell;
 use super::sums::{Compensated, symmetric_sums, tabulate, tasks, total};
@@ -27,7 +28,8 @@ const ABSORBED: f64 = 1e-7;
 pub struct Working<'a> {
     pub sets: &'a RiskSets,
     pub spells: &'a [Spell],
-    pub copies: &'a [f64],
+    /// Here each of these is called a unit.
+    pub groups: &'a Groups,
     /// For each spell, with every copy counted.
     pub rates: Vec<f64>,
     /// The events in each slot.
@@ -80,8 +82,8 @@ impl Working<'_> {
     /// The rate of one copy.
     #[inline]
     fn own_rate(&self, spell: usize) -> (usize, f64) {
-        let unit = self.spells[spell].unit as usize;
-        (unit, self.rates[spell] / self.copies[unit])
+        let unit = self.groups.of(self.spells[spell].unit as usize);
+        (unit, self.rates[spell] / self.groups.copies[unit])
     }
 }
 
@@ -142,7 +144,7 @@ impl<'a> Whitened<'a> {
         let whole = dot(contrast, contrast);
         let (mut variance, mut spread, mut heaviest) = (0.0, 0.0, (0, 0.0));
         for (unit, share) in shares.chunks(size).enumerate() {
-            let (own, copies) = (dot(contrast, share), self.working.copies[unit]);
+            let (own, copies) = (dot(contrast, share), self.working.groups.copies[unit]);
             let leverage = (dot(share, share) + absorbed[unit]) / own;
             let left = if own > ROUNDING * whole { (1.0 - leverage).max(ROUNDING) } else { 1.0 };
             variance += copies * influence(unit).powi(2) / left;
@@ -162,7 +164,7 @@ impl<'a> Whitened<'a> {
     fn sole_units(&self) -> Vec<Option<usize>> {
         let (working, size) = (self.working, self.contrasts.len());
         let (ones, zeros) = (vec![1.0; working.rates.len()], vec![0.0; self.jumps.len()]);
-        let mut expected = vec![0.0; working.copies.len()];
+        let mut expected = vec![0.0; working.groups.copies.len()];
         let exposures = working.sets.sums_by_spell(|slot| self.jumps[slot], |_, sum| sum);
         for (spell, exposure) in exposures.into_iter().enumerate() {
             let (unit, rate) = working.own_rate(spell);
@@ -189,7 +191,7 @@ impl<'a> Whitened<'a> {
     /// weighted by the `direction` d less the slots' `centres` d̄.
     fn shares(&self, direction: &[f64], centres: &[f64]) -> Vec<f64> {
         let (working, size) = (self.working, self.contrasts.len());
-        let Working { sets, copies, .. } = working;
+        let (sets, copies) = (working.sets, &working.groups.copies);
         let mut shares = vec![0.0; copies.len() * size];
         // The integrals of 1, d̄, z̄ and z̄d̄ against the baseline so far.
         let (mut plain, mut centred) = (0.0, 0.0);
@@ -226,7 +228,7 @@ impl<'a> Whitened<'a> {
             since: [Compensated; 3],
         }
         let working = self.working;
-        let mut absorbed = vec![0.0; working.copies.len()];
+        let mut absorbed = vec![0.0; working.groups.copies.len()];
         let mut held = vec![Held::default(); absorbed.len()];
         let mut now = [Compensated::default(); 3];
         for slot in 0..=self.jumps.len() {

@@ -45,7 +45,7 @@ pub fn profile_limit(
         let mut axes: Vec<Axis> = solution.axes.clone();
         axes[axis] = Axis::fixed(value);
         let mut root: f64 = f64::INFINITY;
-        if let Ok(found) = problem.climb(&problem.table.copies, axes, Some(&nearest)) {
+        if let Ok(found) = problem.climb(&problem.masses, axes, Some(&nearest)) {
             root = (2.0 * (solution.value() - found.value())).max(0.0).sqrt();
             next = value + (root - critical) * root / found.maximum.at.gradient[axis];
             nearest = found;

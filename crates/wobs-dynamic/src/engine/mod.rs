@@ -5,8 +5,11 @@
 //! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`wobs_math::newton`] climbs it.
 
 pub mod bootstrap;
+pub mod censoring;
+pub mod counts;
 pub mod design;
 pub mod frailty;
+pub mod groups;
 pub mod hazard;
 pub mod jackknife;
 pub mod jet;
@@ -18,6 +21,7 @@ pub mod problem;
 pub mod risk_sets;
 pub mod semiparametric;
 pub mod spells;
+pub mod strata;
 pub mod sums;
 pub mod sweep;
 pub mod walk;

@@ -10,7 +10,7 @@ use super::hazard::Hazard;
 use super::jet::{Jet, PAIRS, VARIABLES};
 use super::predictor::{Predictor, Stage};
 use super::spells::{Ages, Spell};
-use super::sums::{CHUNK, tasks};
+use super::sums::{CHUNK, absorb, parts_of_units, tasks};
 use crate::error::RegressionError;
 use crate::histories::Table;
 use crate::options::{Baseline, Regression};
@@ -76,15 +76,7 @@ impl Parametric {
         }
         let age_unit: f64 = (log_ages / count).exp();
         ages.from.iter_mut().chain(&mut ages.to).for_each(|age| *age /= age_unit);
-        let mut parts: Vec<usize> = vec![0];
-        for index in 1..spells.len() {
-            if spells[index].unit != spells[index - 1].unit
-                && index >= parts[parts.len() - 1] + PART
-            {
-                parts.push(index);
-            }
-        }
-        parts.push(spells.len());
+        let parts = parts_of_units(spells, PART);
         let estimated: Option<Repair> = Some(options.repair.clone()).filter(Repair::is_estimated);
         Ok(Parametric {
             baseline: options.baseline,
@@ -155,9 +147,7 @@ impl Parametric {
             (Evaluation::zero(point.len()), Vec::new(), Vec::new());
         for part in parts {
             let (part, part_units, part_residuals) = part?;
-            at.value += part.value;
-            at.gradient.iter_mut().zip(part.gradient).for_each(|(sum, term)| *sum += term);
-            at.information.iter_mut().zip(part.information).for_each(|(sum, term)| *sum += term);
+            absorb(&mut at, &part);
             units.extend(part_units);
             residuals.extend(part_residuals);
         }

@@ -79,7 +79,7 @@ impl Predictor {
     }
 
     pub fn size(&self) -> usize {
-        self.design.terms.len() + self.parameters.len()
+        self.design.recipe.terms.len() + self.parameters.len()
     }
 
     pub fn axes(&self) -> Vec<Axis> {
@@ -94,7 +94,7 @@ impl Predictor {
             }
             _ => Axis::free(0.0, 1.0),
         };
-        let of_terms = self.design.terms.iter().map(|_| Axis::free(0.0, 1.0));
+        let of_terms = self.design.recipe.terms.iter().map(|_| Axis::free(0.0, 1.0));
         of_terms.chain(self.parameters.iter().map(of_effect)).collect()
     }
 
@@ -112,7 +112,7 @@ impl Predictor {
         if matches!(self.effect, EventEffect::None) {
             return Vec::new();
         }
-        let working: &[f64] = &point[self.design.terms.len()..self.size()];
+        let working: &[f64] = &point[self.design.recipe.terms.len()..self.size()];
         let natural: Vec<f64> = self.natural(working);
         let stage = |earlier: u32| {
             let (k, count) = (f64::from(earlier), working.len());
@@ -160,7 +160,9 @@ impl Predictor {
     pub fn log_rates(&self, point: &[f64], stages: &[Stage]) -> Vec<f64> {
         tabulate(self.spells.len(), |spell| {
             let stage: Option<&Stage> = stages.get(self.spells[spell].earlier as usize);
-            self.link.log(self.linear(point, spell)) + stage.map_or(0.0, |stage| stage.log_factor)
+            self.link.log(self.linear(point, spell))
+                + self.design.offsets.get(spell).unwrap_or(&0.0)
+                + stage.map_or(0.0, |stage| stage.log_factor)
         })
     }
 

@@ -2,18 +2,22 @@
 
 use wobs_math::newton::{Axis, Evaluation, Maximum, Search, Stall, maximise};
 
-use super::design::{Design, Term, values_at};
+use super::censoring::Lives;
+use super::counts::{Counts, Wanted};
+use super::design::{Design, Rest, Setting};
+use super::groups::Groups;
 use super::jet::VARIABLES;
 use super::parametric::Parametric;
 use super::predictor::{CURVED_REACH, Predictor};
 use super::risk_sets::RiskSets;
 use super::semiparametric::Semiparametric;
 use super::spells::{Ages, Spell, Spells, same_covariates};
-use super::sweep::Events;
+use super::strata::Strata;
+use super::sweep::{Events, Sweep};
 use crate::error::RegressionError;
 use crate::histories::Table;
 use crate::link::Link;
-use crate::options::{Baseline, Regression, StandardErrors};
+use crate::options::{Baseline, Model, Regression, StandardErrors, Ties};
 use crate::warning::RegressionWarning;
 
 /// A frailty that adds less than this share to the variance of a unit's count is none.
@@ -32,13 +36,26 @@ const LEAST_CONTRAST: f64 = 1e-14;
 const LEAST_FACTOR: f64 = 1e-6;
 
 pub enum Form {
-    Semiparametric(RiskSets),
+    Semiparametric(Box<RiskSets>),
     Parametric(Parametric),
+    Counts(Counts),
+}
+
+impl Form {
+    pub fn sets(&self) -> Option<&RiskSets> {
+        if let Form::Semiparametric(sets) = self { Some(sets) } else { None }
+    }
 }
 
 pub struct Problem<'a> {
     pub table: &'a Table,
     pub options: &'a Regression,
+    pub groups: Groups,
+    /// How much each unit counts: its copies times its weight.
+    pub masses: Vec<f64>,
+    pub strata: Strata,
+    /// Empty if the formula has no strata.
+    pub stratum_of_row: Vec<u32>,
     pub predictor: Predictor,
     pub form: Form,
     /// With the degree of repair and the frailty's variance fixed at 0.
@@ -62,32 +79,88 @@ impl Solution {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(table: &'a Table, options: &'a Regression) -> Result<Problem<'a>, RegressionError> {
+    /// Only with `keeps_ages` does each event age have a slot of its own.
+    pub fn new(
+        table: &'a Table,
+        options: &'a Regression,
+        keeps_ages: bool,
+    ) -> Result<Problem<'a>, RegressionError> {
         let mut spells: Spells = Spells::new(table, options)?;
-        let form: Form = if options.baseline == Baseline::Nonparametric {
-            let (same, is_stratified) = (same_covariates(table, options)?, options.is_stratified());
-            let copies = (options.errors != StandardErrors::Bootstrap).then_some(&table.copies[..]);
-            Form::Semiparametric(RiskSets::new(&mut spells, copies, is_stratified, same))
+        let groups = Groups::new(table, options, &spells.list)?;
+        let masses = groups.masses(&groups.copies);
+        let (strata, stratum_of_row) = Strata::new(table, options, &spells)?;
+        let same = same_covariates(table, options)?;
+        let form: Form = if options.is_of_counts() {
+            Form::Counts(Counts::new(table, &mut spells, &masses, same)?)
+        } else if options.is_semiparametric() {
+            let lives = (options.model == Model::GhoshLin)
+                .then(|| Lives::new(table, &mut spells))
+                .transpose()?;
+            lives.iter().for_each(|lives| lives.prolong(&mut spells));
+            let key = |spell: &Spell| {
+                let stratum = stratum_of_row.get(spell.row as usize).copied().unwrap_or(0);
+                strata
+                    .key(stratum, if options.is_stratified() { spell.earlier } else { 0 })
+                    .unwrap_or(0)
+            };
+            let is_reweighted =
+                options.errors == StandardErrors::Bootstrap || options.weights.is_some();
+            let joins_slots = !(keeps_ages || is_reweighted || lives.is_some());
+            let mut sets =
+                RiskSets::new(&mut spells, joins_slots.then_some(&table.copies[..]), key, same);
+            sets.censoring =
+                lives.map(|own| own.censoring(&sets.ages, &spells.list, &masses)).transpose()?;
+            Form::Semiparametric(Box::new(sets))
         } else {
             let ages: Ages = std::mem::take(&mut spells.ages);
             spells.lengths = ages.clone().into_lengths();
             Form::Parametric(Parametric::new(table, options, &spells.list, ages)?)
         };
-        let mut design: Design = Design::new(table, options, &spells)?;
+        let mut design: Design = Design::new(table, options, &mut spells, &masses)?;
+        if !options.leaves_out_aliased() {
+            design.check_rank(&options.cancellation)?;
+        } else if !design.columns.is_empty() {
+            let events = form
+                .sets()
+                .map(|sets| Events::new(sets, &spells.list, (&masses, &[]), Ties::Breslow));
+            let sweep =
+                events.as_ref().and_then(|own| Sweep::new(own, &vec![0.0; spells.list.len()]));
+            let columns = design.leave_out_aliased(sweep.as_ref(), &options.cancellation)?;
+            spells
+                .warnings
+                .extend((!columns.is_empty()).then_some(RegressionWarning::Aliased { columns }));
+        }
         if options.link != Link::Exp {
-            design.centre_on(&vec![0.0; design.terms.len()]);
+            let values = vec![0.0; design.columns.len()];
+            design.centre_on(&Setting { values, offset: design.recipe.offset_centre });
         } else if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
-            design.centre_on(&values_at(&design.terms, profile, |term| term.mean)?);
+            design.centre_on(&design.recipe.setting(profile, Rest::Means)?);
         }
         let predictor: Predictor = Predictor::new(table, design, &mut spells, options)?;
         let mut axes: Vec<Axis> = predictor.axes();
-        if let Form::Parametric(parametric) = &form {
-            let level: f64 = parametric.starting_level(&predictor.spells, &table.copies);
-            axes.extend([Axis::free(0.0, CURVED_REACH), Axis::free(level, 1.0)]);
-            axes.push(Axis::fixed(f64::NEG_INFINITY));
+        match &form {
+            Form::Parametric(parametric) => {
+                let level: f64 = parametric.starting_level(&predictor.spells, &masses);
+                axes.extend([Axis::free(0.0, CURVED_REACH), Axis::free(level, 1.0)]);
+                axes.push(Axis::fixed(f64::NEG_INFINITY));
+            }
+            Form::Counts(_) => axes.push(Axis::free(0.0, 1.0)),
+            Form::Semiparametric(_) => {}
         }
         axes.push(Axis::fixed(f64::NEG_INFINITY));
-        Ok(Problem { table, options, predictor, form, axes, warnings: spells.warnings })
+        let warnings = spells.warnings;
+        Ok(Problem {
+            table,
+            options,
+            groups,
+            masses,
+            strata,
+            stratum_of_row,
+            predictor,
+            form,
+            axes,
+            warnings,
+        })
     }
 
     /// The position of the logarithm of the frailty's variance.
@@ -103,7 +176,7 @@ impl<'a> Problem<'a> {
     /// The range in which a parameter is looked for, when it is not held fixed.
     pub fn range(&self, axis: usize) -> Axis {
         let (lower, upper) = if axis == self.frailty_axis() {
-            let copies: &[f64] = &self.table.copies;
+            let copies: &[f64] = &self.masses;
             let events = |spell: &Spell| copies[spell.unit as usize] * f64::from(spell.events);
             let all: f64 = self.predictor.spells.iter().map(events).sum();
             (LEAST_EXCESS / (all / copies.iter().sum::<f64>()).max(1.0), MOST_VARIANCE)
@@ -116,10 +189,11 @@ impl<'a> Problem<'a> {
     }
 
     pub fn name(&self, axis: usize) -> String {
-        let of_terms = self.predictor.design.terms.iter().map(Term::name);
+        let of_terms = self.predictor.design.recipe.terms.iter().map(|term| term.name.clone());
         let of_effect = self.predictor.parameters.iter().map(|parameter| parameter.name.clone());
-        let mut names =
-            of_terms.chain(of_effect).chain(["shape", "scale", "degree"].map(String::from));
+        let own: &[&str] =
+            if self.options.is_of_counts() { &["rate"] } else { &["shape", "scale", "degree"] };
+        let mut names = of_terms.chain(of_effect).chain(own.iter().map(|name| name.to_string()));
         names.nth(axis).filter(|_| axis != self.frailty_axis()).unwrap_or_else(|| "xi".into())
     }
 
@@ -146,8 +220,12 @@ impl<'a> Problem<'a> {
         sets: &'b RiskSets,
         copies: &'b [f64],
     ) -> Semiparametric<'b> {
-        let events: Events<'b> =
-            Events::new(sets, &self.predictor.spells, copies, self.options.ties);
+        let events: Events<'b> = Events::new(
+            sets,
+            &self.predictor.spells,
+            (copies, &self.groups.weights),
+            self.options.ties,
+        );
         Semiparametric {
             predictor: &self.predictor,
             events,
@@ -191,6 +269,13 @@ impl<'a> Problem<'a> {
                         idle = self.without_contrast(&at, events);
                     }
                     idle.is_none().then_some(at)
+                };
+                maximise(&mut likelihood, &axes, point, search)
+            }
+            Form::Counts(model) => {
+                let mut likelihood = |point: &[f64]| {
+                    self.options.cancellation.check().ok().and(is_possible(point))?;
+                    Some(model.evaluate(&self.predictor, copies, point, Wanted::Search).0)
                 };
                 maximise(&mut likelihood, &axes, point, search)
             }
@@ -247,7 +332,7 @@ impl<'a> Problem<'a> {
         mut axes: Vec<Axis>,
         from: Option<&Solution>,
     ) -> Result<Solution, RegressionError> {
-        let (copies, degree) = (&self.table.copies, self.degree_axis());
+        let (copies, degree) = (&self.masses, self.degree_axis());
         if !self.options.repair.is_estimated() {
             return self.climb(copies, axes, from);
         }

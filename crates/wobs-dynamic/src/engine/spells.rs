@@ -32,6 +32,8 @@ pub struct Ages {
     pub is_closed: Vec<bool>,
     /// The rounding error of effective ages that are differences of ages.
     pub slack: f64,
+    /// Whether some spells follow a death, and so are not under observation.
+    pub has_dead: bool,
 }
 
 impl Ages {
@@ -79,6 +81,9 @@ impl Spells {
             let copies: u64 = table.copies[row.unit as usize] as u64;
             left_out = left_out.saturating_add(copies.saturating_mul((row.events - events).into()));
         }
+        if options.drops_missing {
+            spells.drop_missing(table, &row_columns(table, options)?);
+        }
         if spells.list.iter().all(|spell| spell.events == 0) {
             return Err(RegressionError::NoEvents);
         }
@@ -102,16 +107,37 @@ impl Spells {
 
     fn with_capacity(count: usize) -> Spells {
         let (from, to) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        let ages = Ages { from, to, is_closed: Vec::with_capacity(count), slack: 0.0 };
+        let ages = Ages { from, to, is_closed: Vec::with_capacity(count), ..Ages::default() };
         Spells { list: Vec::with_capacity(count), ages, ..Spells::default() }
     }
 
     #[inline]
-    fn push(&mut self, spell: Spell, from: f64, to: f64, is_closed: bool) {
+    pub fn push(&mut self, spell: Spell, from: f64, to: f64, is_closed: bool) {
         self.list.push(spell);
         self.ages.from.push(from);
         self.ages.to.push(to);
         self.ages.is_closed.push(is_closed);
+    }
+
+    fn drop_missing(&mut self, table: &Table, columns: &[&Column]) {
+        let (list, ages) = (std::mem::take(&mut self.list), std::mem::take(&mut self.ages));
+        let (mut index, mut rows, mut events, mut units) = (0, 0, 0.0, 0.0);
+        for own in list.chunk_by(|a, b| a.unit == b.unit) {
+            let (kept, copies) = (self.list.len(), table.copies[own[0].unit as usize]);
+            for &spell in own {
+                if columns.iter().any(|column| column.is_missing(spell.row as usize)) {
+                    (rows, events) = (rows + 1, events + copies * f64::from(spell.events));
+                } else {
+                    self.push(spell, ages.from[index], ages.to[index], ages.is_closed[index]);
+                }
+                index += 1;
+            }
+            units += if self.list.len() == kept { copies } else { 0.0 };
+        }
+        if rows > 0 {
+            let (events, units) = (events as u64, units as u64);
+            self.warnings.push(RegressionWarning::DroppedRows { rows, events, units });
+        }
     }
 
     fn warn_of_history(&mut self, table: &Table, has_frailty_and_gaps: bool) {
@@ -170,12 +196,18 @@ impl Spells {
     }
 }
 
+fn row_columns<'a>(
+    table: &'a Table,
+    options: &Regression,
+) -> Result<Vec<&'a Column>, RegressionError> {
+    options.row_columns().into_iter().map(|name| table.column(name)).collect()
+}
+
 /// The test of whether two rows have the same covariates.
 pub fn same_covariates<'a>(
     table: &'a Table,
     options: &Regression,
 ) -> Result<impl Fn(usize, usize) -> bool + use<'a>, RegressionError> {
-    let columns: Vec<&Column> =
-        options.covariates.iter().map(|c| table.column(&c.name)).collect::<Result<_, _>>()?;
+    let columns = row_columns(table, options)?;
     Ok(move |row: usize, other: usize| columns.iter().all(|column| column.is_same(row, other)))
 }

@@ -2,6 +2,9 @@
 
 use rayon::prelude::*;
 use wobs_data::{Cancellation, Cancelled};
+use wobs_math::newton::Evaluation;
+
+use super::spells::Spell;
 
 /// The items of one task: enough to outweigh the cost of handing it to a thread.
 pub const CHUNK: usize = 1 << 14;
@@ -70,6 +73,25 @@ pub fn total(count: usize, each: impl Fn(usize) -> f64 + Sync + Send) -> f64 {
         return part(0);
     }
     tasks(count.div_ceil(CHUNK), CHUNK, part).into_iter().sum()
+}
+
+/// Where each task starts, and the last one ends, if each has whole units and about `size` spells.
+pub fn parts_of_units(spells: &[Spell], size: usize) -> Vec<usize> {
+    let mut parts: Vec<usize> = vec![0];
+    for index in 1..spells.len() {
+        if spells[index].unit != spells[index - 1].unit && index >= parts[parts.len() - 1] + size {
+            parts.push(index);
+        }
+    }
+    parts.push(spells.len());
+    parts
+}
+
+/// Adds one task's part of a likelihood to the whole.
+pub fn absorb(whole: &mut Evaluation, part: &Evaluation) {
+    whole.value += part.value;
+    whole.gradient.iter_mut().zip(&part.gradient).for_each(|(sum, term)| *sum += term);
+    whole.information.iter_mut().zip(&part.information).for_each(|(sum, term)| *sum += term);
 }
 
 /// The symmetric matrix with the given lower triangle.

@@ -7,9 +7,11 @@
 //! At a slot with d events, let S be the sum of the rates at risk and T that of the spells with an
 //! event there. Breslow's denominator is S, d times; Efron's are S − fT for f = 0, 1/d, 2/d, ….
 
+use wobs_data::{Cancellation, Cancelled};
+
 use super::risk_sets::{Hit, RiskSets};
 use super::spells::Spell;
-use super::sums::{over_counts, tabulate, total};
+use super::sums::{over_counts, symmetric_sums, tabulate, tasks, total};
 use crate::options::Ties;
 
 /// A risk set below this share of all rates has lost its digits, even in compensated sums.
@@ -21,6 +23,8 @@ pub struct Events<'a> {
     pub spells: &'a [Spell],
     pub copies: &'a [f64],
     pub counts: Vec<f64>,
+    /// The same without case weights; empty if there are none.
+    steps: Vec<f64>,
     /// The slots that Efron's rule applies to.
     tied_slots: Vec<u32>,
     /// The spells with an event at one of them, each with that slot's position among them.
@@ -28,14 +32,26 @@ pub struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub fn new(sets: &'a RiskSets, spells: &'a [Spell], copies: &'a [f64], ties: Ties) -> Self {
+    /// The units' `copies` include their case `weights`, if they have any.
+    pub fn new(
+        sets: &'a RiskSets,
+        spells: &'a [Spell],
+        (copies, weights): (&'a [f64], &[f64]),
+        ties: Ties,
+    ) -> Self {
+        let mut steps = vec![0.0; if weights.is_empty() { 0 } else { sets.widths.len() }];
         let mut counts: Vec<f64> = vec![0.0; sets.widths.len()];
         for &Hit { spell, slot, count } in &sets.hits {
-            counts[slot as usize] +=
-                copies[spells[spell as usize].unit as usize] * f64::from(count);
+            let unit = spells[spell as usize].unit as usize;
+            counts[slot as usize] += copies[unit] * f64::from(count);
+            if let Some(weight) = weights.get(unit) {
+                steps[slot as usize] += (copies[unit] / weight).round() * f64::from(count);
+            }
         }
         let (mut tied_slots, mut tied_spells) = (Vec::new(), Vec::new());
-        let is_tied = |&slot: &usize| counts[slot] > 1.0 && sets.widths[slot] == 1;
+        let is_tied = |&slot: &usize| {
+            *steps.get(slot).unwrap_or(&counts[slot]) > 1.0 && sets.widths[slot] == 1
+        };
         if ties == Ties::Efron && (0..counts.len()).any(|slot| is_tied(&slot)) {
             let mut positions: Vec<u32> = vec![u32::MAX; counts.len()];
             for slot in (0..counts.len()).filter(is_tied) {
@@ -45,7 +61,7 @@ impl<'a> Events<'a> {
             let all = sets.hits.iter().map(|hit| (hit.spell, positions[hit.slot as usize]));
             tied_spells.extend(all.filter(|&(_, tie)| tie != u32::MAX));
         }
-        Events { sets, spells, copies, counts, tied_slots, tied_spells }
+        Events { sets, spells, copies, counts, steps, tied_slots, tied_spells }
     }
 
     /// A spell's events, with every copy counted.
@@ -106,6 +122,8 @@ pub struct Sweep<'a> {
     /// For each slot Σ 1/D².
     squares: Vec<f64>,
     ties: Vec<Tie>,
+    /// The factor on each slot's terms; empty if it is 1.
+    scales: Vec<f64>,
 }
 
 impl<'a> Sweep<'a> {
@@ -140,10 +158,12 @@ impl<'a> Sweep<'a> {
         let mut ties: Vec<Tie> = vec![Tie::default(); tied.len()];
         for ((&slot, tie), tied) in events.tied_slots.iter().zip(&mut ties).zip(tied) {
             let slot: usize = slot as usize;
-            let (count, whole) = (counts[slot], at_risk[slot]);
+            let (count, whole) = (*events.steps.get(slot).unwrap_or(&counts[slot]), at_risk[slot]);
             (tie.breslow, jumps[slot], squares[slot]) = (jumps[slot], 0.0, 0.0);
             // From the least denominator up, since that is where the terms change fastest.
             over_counts(count, |step, weight| {
+                // As in R, each step takes the mean weight of the tied events.
+                let weight: f64 = weight * (counts[slot] / count);
                 let staying: f64 = (step + 1.0) / count;
                 let (gone, inverse) =
                     (1.0 - staying, ((whole - tied).max(0.0) + staying * tied).recip());
@@ -159,12 +179,41 @@ impl<'a> Sweep<'a> {
             return None;
         }
         drop(at_risk);
-        let mut expected: Vec<f64> =
-            sets.sums_by_spell(|slot| jumps[slot], |spell, sum| rates[spell] * sum);
+        let (expected, scales) = Default::default();
+        Some(
+            Sweep { events, log_likelihood, shift, rates, expected, jumps, squares, ties, scales }
+                .with_expected(),
+        )
+    }
+
+    fn with_expected(mut self) -> Sweep<'a> {
+        let Sweep { events, rates, jumps, ties, .. } = &self;
+        let mut expected =
+            events.sets.sums_by_spell(|slot| jumps[slot], |spell, sum| rates[spell] * sum);
         for &(spell, tie) in &events.tied_spells {
             expected[spell as usize] -= rates[spell as usize] * ties[tie as usize].relief;
         }
-        Some(Sweep { events, log_likelihood, shift, rates, expected, jumps, squares, ties })
+        self.expected = expected;
+        self
+    }
+
+    /// The sweep whose information and scores have each slot's terms multiplied by its scale.
+    pub fn scaled(&self, scales: Vec<f64>) -> Sweep<'a> {
+        let times =
+            |values: &[f64]| values.iter().zip(&scales).map(|(value, own)| value * own).collect();
+        let tie = |(tie, &slot): (&Tie, &u32)| {
+            let own = scales[slot as usize];
+            Tie {
+                relief: own * tie.relief,
+                mixed: own * tie.mixed,
+                squared: own * tie.squared,
+                ..*tie
+            }
+        };
+        let ties = self.ties.iter().zip(&self.events.tied_slots).map(tie).collect();
+        let (jumps, squares, rates) =
+            (times(&self.jumps), times(&self.squares), self.rates.clone());
+        Sweep { rates, expected: Vec::new(), jumps, squares, ties, scales, ..*self }.with_expected()
     }
 
     /// A spell's martingale residual, which is the derivative in its log rate.
@@ -202,14 +251,32 @@ impl<'a> Sweep<'a> {
             + of_ties
     }
 
+    /// The matrix of that for some directions.
+    pub fn cross_information(
+        &self,
+        columns: &[&[f64]],
+        cancellation: &Cancellation,
+    ) -> Result<Vec<f64>, Cancelled> {
+        let sums = tasks(columns.len(), self.rates.len(), |k| self.sums(|spell| columns[k][spell]));
+        symmetric_sums(columns.len(), cancellation, |a, b| {
+            self.information((columns[a], &sums[a]), (columns[b], &sums[b]))
+        })
+    }
+
+    /// How fast each slot's jump falls as the log rates move along a direction with these sums.
+    fn falls(&self, sums: &Sums) -> Vec<f64> {
+        let mut falls =
+            tabulate(self.squares.len(), |slot| self.squares[slot] * sums.at_risk[slot]);
+        for (tie, &slot) in self.events.tied_slots.iter().enumerate() {
+            falls[slot as usize] -= self.ties[tie].mixed * sums.tied[tie];
+        }
+        falls
+    }
+
     /// The change in each spell's expected events as the log rates move along `direction`.
     pub fn response(&self, direction: impl Fn(usize) -> f64 + Sync, sums: &Sums) -> Vec<f64> {
         let Events { sets, tied_slots, tied_spells, .. } = self.events;
-        let mut falls: Vec<f64> =
-            tabulate(self.squares.len(), |slot| self.squares[slot] * sums.at_risk[slot]);
-        for (tie, &slot) in tied_slots.iter().enumerate() {
-            falls[slot as usize] -= self.ties[tie].mixed * sums.tied[tie];
-        }
+        let falls: Vec<f64> = self.falls(sums);
         let mut response: Vec<f64> = sets.sums_by_spell(
             |slot| falls[slot],
             |spell, fall| self.expected[spell] * direction(spell) - self.rates[spell] * fall,
@@ -230,6 +297,7 @@ impl<'a> Sweep<'a> {
         let Events { sets, spells, copies, counts, tied_slots, .. } = self.events;
         let sums: Sums = self.sums(|spell| direction[spell]);
         let response: Vec<f64> = self.response(|spell| direction[spell], &sums);
+        let falls = if sets.censoring.is_some() { self.falls(&sums) } else { Vec::new() };
         let mut means: Vec<f64> = sums.at_risk;
         for (slot, mean) in means.iter_mut().enumerate() {
             *mean *= self.jumps[slot] / counts[slot];
@@ -240,9 +308,43 @@ impl<'a> Sweep<'a> {
         let mut scores: Vec<f64> = self.events.by_unit(|spell| -response[spell]);
         for &Hit { spell, slot, count } in &sets.hits {
             let unit: usize = spells[spell as usize].unit as usize;
-            let excess: f64 = direction[spell as usize] - means[slot as usize];
+            let scale: f64 = self.scales.get(slot as usize).copied().unwrap_or(1.0);
+            let excess: f64 = scale * direction[spell as usize] - means[slot as usize];
             scores[unit] += copies[unit] * f64::from(count) * excess;
         }
+        if let Some(censoring) = &sets.censoring {
+            let rates = sets.dead_by_slot(censoring, |spell| self.rates[spell]);
+            let moments =
+                sets.dead_by_slot(censoring, |spell| self.rates[spell] * direction[spell]);
+            let part = |slot: usize| falls[slot] * rates[slot] - self.jumps[slot] * moments[slot];
+            let of_spells: Vec<f64> = response.iter().map(|own| -own).collect();
+            censoring.add_influence(&tabulate(rates.len(), part), &of_spells, copies, &mut scores);
+        }
         scores
+    }
+
+    /// For the sum of the baseline's jumps times each slot's `weight`: its derivative in each spell's
+    /// log rate, each unit's influence at fixed rates, and its variance under a Poisson process.
+    pub fn baseline_influence(&self, weight: &[f64]) -> (Vec<f64>, Vec<f64>, f64) {
+        let Events { sets, spells, copies, counts, tied_slots, tied_spells, .. } = self.events;
+        let fall = |slot: usize| weight[slot] * self.squares[slot];
+        let mut slopes = sets.sums_by_spell(fall, |spell, sum| -self.rates[spell] * sum);
+        for &(spell, tie) in tied_spells {
+            let (spell, tie) = (spell as usize, tie as usize);
+            slopes[spell] +=
+                self.rates[spell] * weight[tied_slots[tie] as usize] * self.ties[tie].mixed;
+        }
+        let mut influence = self.events.by_unit(|spell| slopes[spell]);
+        for &Hit { spell, slot, count } in &sets.hits {
+            let (unit, slot) = (spells[spell as usize].unit as usize, slot as usize);
+            influence[unit] +=
+                copies[unit] * f64::from(count) * weight[slot] * self.jumps[slot] / counts[slot];
+        }
+        if let Some(censoring) = &sets.censoring {
+            let rates = sets.dead_by_slot(censoring, |spell| self.rates[spell]);
+            let of_slots = tabulate(rates.len(), |slot| -fall(slot) * rates[slot]);
+            censoring.add_influence(&of_slots, &slopes, copies, &mut influence);
+        }
+        (slopes, influence, total(weight.len(), |slot| weight[slot] * fall(slot)))
     }
 }

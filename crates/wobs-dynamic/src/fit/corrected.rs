@@ -5,7 +5,6 @@ use wobs_math::distributions::{StudentCritical, normal_critical};
 use super::inference::Inference;
 use super::parameter::Parameter;
 use crate::engine::leverage::{Correction, Working};
-use crate::engine::problem::Form;
 use crate::engine::risk_sets::RiskSets;
 use crate::warning::{FewUnitsBehind, RegressionWarning};
 
@@ -29,19 +28,19 @@ pub fn corrections(
         return None;
     }
     let pooled;
-    let sets = match &problem.form {
-        Form::Semiparametric(sets) => sets,
-        // Of a parametric baseline, the working model estimates only the level.
-        Form::Parametric(_) => {
+    let sets = match problem.form.sets().filter(|sets| sets.censoring.is_none()) {
+        Some(sets) => sets,
+        // Of a parametric baseline, or one with weights by age, the working model has only the level.
+        None => {
             pooled = RiskSets::pooled(rates.len());
             &pooled
         }
     };
-    let (spells, copies) = (&predictor.spells, &problem.table.copies);
+    let (spells, groups) = (&predictor.spells, &problem.groups);
     let influence = |k: usize, unit: usize| {
         covariance[k * scores.len()..].iter().zip(scores).map(|(c, score)| c * score[unit]).sum()
     };
-    let working = Working { sets, spells, copies, rates, counts };
+    let working = Working { sets, spells, groups, rates, counts };
     working.corrections(&columns, influence, &problem.options.cancellation)
 }
 
@@ -56,8 +55,13 @@ pub fn sole_units(inference: &Inference<'_>, corrections: &[Correction]) -> Vec<
             None => found.push((unit, vec![name])),
         }
     }
-    let name = |unit: usize| inference.problem.table.unit_name(unit);
-    let warning = |(unit, parameters)| RegressionWarning::SoleUnit { parameters, unit: name(unit) };
+    let (groups, table) = (&inference.problem.groups, inference.problem.table);
+    let are_clusters = groups.are_clusters();
+    let warning = |(unit, parameters)| RegressionWarning::SoleUnit {
+        parameters,
+        unit: groups.name(table, unit),
+        are_clusters,
+    };
     found.into_iter().map(warning).collect()
 }
 

@@ -33,7 +33,7 @@ impl Fit {
         let Spread { inverse_information, jacobian, .. } = &self.state.spread;
         let bread: Vec<Vec<f64>> =
             jacobian.iter().map(|gradient| times(inverse_information, gradient)).collect();
-        let matrix: Vec<f64> = sandwich(&bread, &self.state.scores, &self.state.histories.0.copies);
+        let matrix: Vec<f64> = sandwich(&bread, &self.state.scores, &self.state.copies);
         let known = self.parameters.iter().map(|own| (own.name.clone(), own.robust_se.is_some()));
         CovarianceMatrix::new(known, &matrix)
     }

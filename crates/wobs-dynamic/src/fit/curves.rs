@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::outcome::{Shape, Steps};
-use super::{Fit, NEGATIVE_RATE, State, log_ratio};
-use crate::engine::design::{Term, values_at};
+use super::{Fit, NEGATIVE_RATE, State};
+use crate::engine::design::Rest;
 use crate::engine::frailty::{posterior_mean, survival};
 use crate::engine::risk_sets::{Stratum, is_later};
 use crate::engine::walk::Walk;
@@ -24,6 +24,8 @@ const GRID_HAZARD: f64 = 5.0;
 pub struct Curve {
     /// The number of the event, counted from 1, if the curve belongs to one.
     pub event: Option<u32>,
+    /// The stratum, such as `site=A`, if the formula has strata.
+    pub stratum: Option<String>,
     /// At the times asked for; or else at each step, or on an even grid for a parametric baseline.
     pub points: Vec<CurvePoint>,
 }
@@ -93,16 +95,26 @@ impl Fit {
     /// [`baseline_at`](Fit::baseline_at) and a frailty of 1, at the given effective ages if any. PWP
     /// and WLW have one for each event number.
     pub fn baseline(&self, ages: Option<&[f64]>) -> Vec<Curve> {
-        let State { terms, coefficients, shape, options, .. } = &self.state;
-        let values: Vec<f64> = self.baseline_at.iter().map(|(_, value)| *value).collect();
-        let log_factor = log_ratio(options.link, terms, coefficients, &values);
-        let origin = Origin { log_factor, ..Origin::default() };
-        let Shape::Steps(steps) = shape else {
-            return vec![Curve { event: None, points: self.state.points(0, origin, ages) }];
+        let State { baseline_at, strata, shape, options, .. } = &self.state;
+        let origin = |earlier| Origin {
+            log_factor: self.state.log_ratio(baseline_at, earlier),
+            ..Origin::default()
         };
-        let curve = |stratum: &Stratum| Curve {
-            event: options.is_stratified().then_some(stratum.earlier + 1),
-            points: steps.points(stratum, origin, ages),
+        let Shape::Steps(steps) = shape else {
+            return vec![Curve {
+                event: None,
+                stratum: None,
+                points: self.state.points(0, origin(0), ages),
+            }];
+        };
+        let curve = |own: &Stratum| {
+            let (stratum, earlier) = strata.split(own.key);
+            let event = options.is_stratified().then_some(earlier + 1);
+            Curve {
+                event,
+                stratum: strata.name(stratum),
+                points: steps.points(own, origin(earlier), ages),
+            }
         };
         steps.strata.iter().filter(|stratum| !stratum.steps.is_empty()).map(curve).collect()
     }
@@ -118,8 +130,12 @@ impl Fit {
         outlook: &Outlook,
         times: Option<&[f64]>,
     ) -> Result<Curve, RegressionError> {
-        let State { terms, coefficients, options, effect_values, variance, counts, .. } =
-            &self.state;
+        let State { recipe, strata, options, effect_values, variance, counts, .. } = &self.state;
+        if options.model == Model::GhoshLin {
+            return Err(RegressionError::Conflict(
+                "a model of the mean count says nothing of the time to an event",
+            ));
+        }
         let mut origin = Origin { variance: *variance, is_forecast: true, ..Origin::default() };
         let (mut earlier, mut profile) = (0, Profile::new());
         if let Some(name) = &outlook.unit {
@@ -130,7 +146,7 @@ impl Fit {
             (earlier, origin.age, profile) = self.state.last_state(unit, outlook)?;
         }
         if outlook.covariates.is_at_means {
-            profile.values.clear();
+            profile.values.retain(|own| recipe.strata.contains(&own.0));
         }
         profile.values.extend(outlook.covariates.values.iter().cloned());
         earlier = outlook.earlier_events.unwrap_or(earlier);
@@ -142,15 +158,18 @@ impl Fit {
                 "WLW does not model an event given the ones before, so it forecasts only the first",
             ));
         }
-        let values: Vec<f64> = values_at(terms, &profile, |term: &Term| term.mean)?;
-        origin.log_factor += log_ratio(options.link, terms, coefficients, &values)
+        origin.log_factor += self.state.log_ratio(&recipe.setting(&profile, Rest::Means)?, earlier)
             + options.effect.log_factor(earlier, effect_values);
         if origin.log_factor.is_nan() {
             return Err(NEGATIVE_RATE);
         }
-        let stratum: u32 = if options.is_stratified() { earlier } else { 0 };
+        let stratum = strata.find(&profile)?;
+        let key = strata
+            .key(stratum, if options.is_stratified() { earlier } else { 0 })
+            .unwrap_or(u32::MAX);
         if let Shape::Steps(steps) = &self.state.shape
-            && steps.stratum(stratum).is_none_or(|stratum| stratum.steps.is_empty())
+            && options.is_stratified()
+            && steps.stratum(key).is_none_or(|stratum| stratum.steps.is_empty())
         {
             let expected: &str = "a number after which some unit in the data had another event";
             return Err(RegressionError::setting(
@@ -160,7 +179,11 @@ impl Fit {
             ));
         }
         let event: Option<u32> = earlier.checked_add(1).filter(|_| options.counts_events());
-        Ok(Curve { event, points: self.state.points(stratum, origin, times) })
+        Ok(Curve {
+            event,
+            stratum: strata.name(stratum),
+            points: self.state.points(key, origin, times),
+        })
     }
 }
 
@@ -183,11 +206,11 @@ impl State {
         let mut walk: Walk<'_> = Walk::new(table, &self.options)?;
         table.rows_of(unit).try_for_each(|row| walk.enter(row).map(drop))?;
         let mut profile = Profile::new();
-        for covariate in &self.options.covariates {
-            let column: &Column = table.column(&covariate.name)?;
+        for name in self.recipe.columns() {
+            let column: &Column = table.column(name)?;
             match table.rows_of(unit).next_back() {
                 Some(row) if column.is_missing(row) => return Err(table.missing(column, row, 0)),
-                Some(row) => profile = profile.with(&covariate.name, column.text(row)),
+                Some(row) => profile = profile.with(name, column.text(row)),
                 None => {
                     return Err(RegressionError::Conflict(
                         "the unit was never watched, so it has no covariates",
@@ -235,8 +258,8 @@ impl Origin {
 }
 
 impl Steps {
-    fn stratum(&self, earlier: u32) -> Option<&Stratum> {
-        self.strata.iter().find(|stratum| stratum.earlier == earlier)
+    fn stratum(&self, key: u32) -> Option<&Stratum> {
+        self.strata.iter().find(|stratum| stratum.key == key)
     }
 
     fn points(&self, stratum: &Stratum, origin: Origin, times: Option<&[f64]>) -> Vec<CurvePoint> {

@@ -4,17 +4,19 @@ use wobs_math::distributions::{StudentCritical, chi_squared_tail, fisher_tail, n
 use wobs_math::linalg::{self, quadratic_form, times};
 use wobs_math::newton::{Axis, Stall};
 
+use super::corrected;
 use super::covariance::Spread;
 use super::outcome::Outcome;
 use super::parameter::{Parameter, RateRatio};
 use super::resampled::{Resampled, percentiles};
-use super::{corrected, linear, log_ratio};
 use crate::effect::Scale;
+use crate::engine::design::Setting;
 use crate::engine::leverage::Correction;
 use crate::engine::limits::{Limit, profile_limit};
 use crate::engine::problem::{Form, Problem, Solution};
 use crate::engine::sums::total;
 use crate::error::RegressionError;
+use crate::link::Link;
 use crate::options::{Baseline, IntervalBasis, StandardErrors};
 use crate::warning::RegressionWarning;
 
@@ -54,7 +56,7 @@ struct Rule {
 pub struct Inference<'a> {
     pub problem: &'a Problem<'a>,
     pub solution: &'a Solution,
-    pub baseline_at: &'a [f64],
+    pub baseline_at: &'a Setting,
 }
 
 impl Inference<'_> {
@@ -64,7 +66,7 @@ impl Inference<'_> {
             let gradient: Vec<f64> = (0..point.len()).map(|k| f64::from(k == axis)).collect();
             Reading { axis, working: point[axis], gradient, scale, divisor: 1.0, neutral }
         };
-        let (terms, mut readings) = (&predictor.design.terms, Vec::new());
+        let (terms, mut readings) = (&predictor.design.recipe.terms, Vec::new());
         for term in terms {
             readings.push(Reading {
                 divisor: term.range,
@@ -77,26 +79,27 @@ impl Inference<'_> {
                 finite(parameter.neutral).map(|x| parameter.scale.working(x));
             readings.push(plain(readings.len(), parameter.scale, neutral));
         }
+        let first: usize = predictor.size();
+        let (log_ratio, slopes) = predictor.design.recipe.log_ratio(point, self.baseline_at, 0);
         if let Form::Parametric(model) = form {
-            let first: usize = predictor.size();
-            let log_scale = model.hazard(predictor, point).log_scale(log_ratio(
-                options.link,
-                terms,
-                point,
-                self.baseline_at,
-            ));
+            let log_scale = model.hazard(predictor, point).log_scale(log_ratio);
             let mut scale: Reading = plain(first + 1, Scale::Log, None);
             scale.working = log_scale.value + model.age_unit.ln();
             scale.gradient[first..first + 2].copy_from_slice(&log_scale.slopes[..2]);
             if model.baseline == Baseline::Weibull {
                 // The covariates' factor enters Weibull's scale as the level does.
-                let (bend, _) = options.link.derivatives(linear(terms, point, self.baseline_at));
-                for (k, term) in terms.iter().enumerate() {
-                    scale.gradient[k] =
-                        log_scale.slopes[1] * bend * term.stored(self.baseline_at[k]);
-                }
+                scale
+                    .gradient
+                    .iter_mut()
+                    .zip(slopes)
+                    .for_each(|(own, slope)| *own = log_scale.slopes[1] * slope);
             }
             readings.extend([plain(first, Scale::Log, Some(0.0)), scale]);
+        } else if let Form::Counts(model) = form {
+            let mut rate: Reading = plain(first, Scale::Log, None);
+            rate.working += log_ratio - model.age_unit.ln();
+            rate.gradient[..slopes.len()].copy_from_slice(&slopes);
+            readings.push(rate);
         }
         if options.repair.is_estimated() {
             readings.push(plain(self.problem.degree_axis(), Scale::Log, None));
@@ -116,7 +119,7 @@ impl Inference<'_> {
         warnings: &mut Vec<RegressionWarning>,
     ) -> Result<(Vec<Parameter>, IntervalBasis, Spread), RegressionError> {
         let (problem, maximum) = (self.problem, &self.solution.maximum);
-        let (copies, free) = (&problem.table.copies, &maximum.free);
+        let (copies, free) = (&problem.groups.copies, &maximum.free);
         let covariance: Vec<f64> = linalg::inverse(&maximum.at.block(free))
             .map_err(|singular| problem.explain(Stall::Flat(free[singular.column])))?;
         let readings: Vec<Reading> = self.readings(&maximum.point);
@@ -179,11 +182,11 @@ impl Inference<'_> {
         warnings: &mut Vec<RegressionWarning>,
     ) -> (IntervalBasis, Option<&'s [Vec<f64>]>) {
         let (options, free) = (self.problem.options, self.solution.maximum.free.len());
-        let units = self.problem.table.copies.iter().sum::<f64>() as u64;
+        let (units, are_clusters) = (self.problem.groups.count, self.problem.groups.are_clusters());
         // The scores sum to zero, so n units span only n − 1 directions.
         let usable = scores.filter(|_| units > free as u64);
         if scores.is_some() && usable.is_none() {
-            warnings.push(RegressionWarning::NoRobustErrors { units });
+            warnings.push(RegressionWarning::NoRobustErrors { units, are_clusters });
         }
         let basis = match options.wanted_basis() {
             basis if basis.is_sandwich() && usable.is_none() => IntervalBasis::Se,
@@ -192,7 +195,7 @@ impl Inference<'_> {
         let runs_low =
             basis == IntervalBasis::Robust || options.errors != StandardErrors::Information;
         if runs_low && units < FEW_UNITS && free > 0 {
-            warnings.push(RegressionWarning::FewUnits { units });
+            warnings.push(RegressionWarning::FewUnits { units, are_clusters });
         }
         (basis, usable)
     }
@@ -228,7 +231,9 @@ impl Inference<'_> {
         errors: Errors<'_>,
         rule: &Rule,
     ) -> Option<([f64; 2], Option<f64>)> {
-        let Reading { working, neutral, .. } = *reading;
+        let Reading { axis, working, neutral, .. } = *reading;
+        let is_term = axis < self.problem.predictor.design.columns.len();
+        let link = if is_term { self.problem.options.link } else { Link::Exp };
         let (spread, freedom) = match (rule.basis, errors.correction) {
             (IntervalBasis::Percentile, _) => {
                 return Some(percentiles(errors.draws?, self.problem.options.level, neutral));
@@ -243,12 +248,14 @@ impl Inference<'_> {
         let student = freedom.zip(rule.student.as_ref()).map(|(freedom, t)| t.at(freedom));
         let reach = spread * student.unwrap_or_else(|| self.critical());
         let p_value =
-            neutral.map(|x| ((working - x) / spread).powi(2)).map(|square| match freedom {
-                Some(freedom) => fisher_tail(square, 1.0, freedom),
-                None => chi_squared_tail(square, 1.0),
+            neutral.map(|x| (link.wald_distance(working, x) / spread).powi(2)).map(|square| {
+                match freedom {
+                    Some(freedom) => fisher_tail(square, 1.0, freedom),
+                    None => chi_squared_tail(square, 1.0),
+                }
             });
         (spread > 0.0 && spread.is_finite())
-            .then_some(([working - reach, working + reach], p_value))
+            .then_some(([-reach, reach].map(|reach| link.wald_limit(working, reach)), p_value))
     }
 
     fn parameter(&self, reading: &Reading, errors: Errors<'_>, rule: &Rule) -> Parameter {
@@ -262,7 +269,7 @@ impl Inference<'_> {
             _ => None,
         };
         let by_student = Rule { basis: IntervalBasis::Corrected, student: None };
-        let term = self.problem.predictor.design.terms.get(axis);
+        let term = self.problem.predictor.design.recipe.terms.get(axis);
         let ratio = |beta: Option<f64>| finite(self.problem.options.link.factor(beta?));
         Parameter {
             name: self.problem.name(axis),
@@ -282,7 +289,7 @@ impl Inference<'_> {
                 lower: ratio(lower),
                 upper: ratio(upper),
             }),
-            reference: term.and_then(|term| Some(term.levels.clone()?.1)),
+            reference: term.and_then(|term| term.reference.clone()),
         }
     }
 

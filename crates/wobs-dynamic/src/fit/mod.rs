@@ -3,25 +3,36 @@
 mod corrected;
 mod covariance;
 mod curves;
+mod diagnostics;
 mod inference;
+mod means;
 mod outcome;
 mod parameter;
 mod resampled;
+mod terms;
 
 use serde::Serialize;
 use wobs_math::distributions::chi_squared_tail;
 
 pub use curves::{Curve, CurvePoint, Outlook};
+pub use diagnostics::{AgeEffect, AgeScale, Influence, ProportionalTest};
+pub use means::{Arm, MeanPoint};
 pub use parameter::{Parameter, RateRatio};
+pub use terms::TermTest;
 
-use crate::engine::design::{Term, values_at};
+use crate::engine::counts::Counts;
+use crate::engine::design::{Recipe, Rest, Setting};
 use crate::engine::frailty::posterior_mean;
+use crate::engine::groups::units_in_fit;
 use crate::engine::problem::{Problem, Solution};
+use crate::engine::semiparametric::Semiparametric;
+use crate::engine::strata::Strata;
+use crate::engine::sweep::Sweep;
 use crate::engine::{bootstrap, jackknife};
 use crate::error::RegressionError;
 use crate::histories::Histories;
-use crate::link::Link;
 use crate::options::{Baseline, IntervalBasis, Regression, StandardErrors, Ties};
+use crate::profile::Profile;
 use crate::warning::RegressionWarning;
 use covariance::Spread;
 use inference::Inference;
@@ -38,7 +49,7 @@ const NEGATIVE_RATE: RegressionError =
 #[non_exhaustive]
 pub struct Fit {
     /// The covariates' coefficients, then whichever the model has of the event effect's parameters,
-    /// `shape`, `scale`, `degree` and `xi`.
+    /// `rate`, `shape`, `scale`, `degree` and `xi`.
     pub parameters: Vec<Parameter>,
     /// Under a nonparametric baseline, the log partial likelihood, with any frailty integrated out.
     /// It cannot be compared with that of a parametric baseline, or of another effective age.
@@ -71,16 +82,20 @@ struct State {
     histories: Histories,
     /// With an estimated degree of repair filled in.
     options: Regression,
-    terms: Vec<Term>,
-    /// Of the terms as they are stored.
-    coefficients: Vec<f64>,
+    recipe: Recipe,
+    strata: Strata,
+    baseline_at: Setting,
+    /// It starts with the coefficients of the terms as they are stored.
+    solution: Solution,
+    /// How many times each independent group of units occurs.
+    copies: Vec<f64>,
     effect_values: Vec<f64>,
     variance: f64,
     /// For each unit, its events, and how many were expected at a frailty of 1.
     counts: Vec<(f64, f64)>,
     shape: Shape,
     spread: Spread,
-    /// For each free parameter, each unit's score; empty if the model has none.
+    /// For each free parameter, each group's score; empty if the model has none.
     scores: Vec<Vec<f64>>,
 }
 
@@ -123,17 +138,18 @@ impl Fit {
         histories: &Histories,
         progress: &(dyn Fn(u64, u64) + Sync),
     ) -> Result<Fit, RegressionError> {
-        let mut problem: Problem<'_> = Problem::new(&histories.0, options)?;
+        let mut problem: Problem<'_> = Problem::new(&histories.0, options, false)?;
         let mut warnings: Vec<RegressionWarning> = std::mem::take(&mut problem.warnings);
         match options.errors {
             StandardErrors::Jackknife => jackknife::check_size(&problem)?,
             StandardErrors::Bootstrap => bootstrap::check_size(&problem)?,
             StandardErrors::Information => {}
         }
-        let (solution, without_frailty) = problem.solve()?;
-        let (point, terms) = (&solution.maximum.point, &problem.predictor.design.terms);
-        let baseline_at: Vec<f64> = baseline_values(options, terms, point, &mut warnings)?;
-        let mut outcome: Outcome = Outcome::new(&problem, &solution, &mut warnings)?;
+        let (mut solution, without_frailty) = problem.solve()?;
+        let (recipe, spells) = (&problem.predictor.design.recipe, &problem.predictor.spells);
+        let terms = &recipe.terms;
+        let baseline_at = baseline_unit(options, recipe, &solution.maximum.point, &mut warnings)?;
+        let mut outcome: Outcome = Outcome::new(&problem, &mut solution, &mut warnings)?;
         let frailty_test: Option<FrailtyTest> = without_frailty.map(|without| {
             let statistic: f64 = 2.0 * (solution.value() - without);
             let p_value: f64 =
@@ -160,24 +176,38 @@ impl Fit {
         let copies: &[f64] = &histories.0.copies;
         Ok(Fit {
             parameters,
-            log_likelihood: solution.value(),
+            log_likelihood: solution.value()
+                + if options.is_of_counts() {
+                    Counts::constant(spells, &problem.masses)
+                } else {
+                    0.0
+                },
             frailty_test,
-            ties: (options.baseline == Baseline::Nonparametric).then_some(options.ties),
+            ties: options.is_semiparametric().then_some(options.ties),
             robust_limits: interval_basis.is_sandwich(),
             interval_basis,
-            baseline_at: terms.iter().map(Term::name).zip(baseline_at).collect(),
-            unit_count: copies.iter().sum::<f64>() as u64,
+            baseline_at: terms
+                .iter()
+                .map(|term| term.name.clone())
+                .zip(baseline_at.values.clone())
+                .collect(),
+            unit_count: units_in_fit(&histories.0, options, spells),
             event_count: outcome.counts.iter().zip(copies).map(|(n, c)| n.0 * c).sum::<f64>()
                 as u64,
             iterations: solution.maximum.iterations,
             warnings,
-            state: State::new(histories, &problem, &solution, outcome, spread),
+            state: State::new(histories, &problem, &solution, outcome, spread, baseline_at),
         })
     }
 
     /// The parameter of that name. A level's is `column=level`.
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
         self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    /// The variance of the frailty, 1/`xi`, if the model has one.
+    pub fn frailty_variance(&self) -> Option<f64> {
+        self.state.options.frailty.then_some(self.state.variance)
     }
 
     /// Each unit's frailty and martingale residual, in the order in which the units were added.
@@ -192,15 +222,37 @@ impl Fit {
 }
 
 impl State {
+    /// The model on its data once more, for results that few callers ask for.
+    fn problem(&self) -> Result<Problem<'_>, RegressionError> {
+        Problem::new(&self.histories.0, &self.options, true)
+    }
+
+    /// The sweep at the maximum.
+    fn sweep<'a>(&self, model: &'a Semiparametric<'a>) -> Result<Sweep<'a>, RegressionError> {
+        let point = &self.solution.maximum.point;
+        let sweep = model.sweep(
+            point,
+            &model.predictor.stages(point),
+            &mut self.solution.frailties.clone(),
+        );
+        self.options.cancellation.check()?;
+        sweep.ok_or(RegressionError::NoLikelihood)
+    }
+
+    fn log_ratio(&self, unit: &Setting, earlier: u32) -> f64 {
+        self.recipe.log_ratio(&self.solution.maximum.point, unit, earlier).0
+    }
+
     fn new(
         histories: &Histories,
         problem: &Problem<'_>,
         solution: &Solution,
         outcome: Outcome,
         spread: Spread,
+        baseline_at: Setting,
     ) -> State {
         let (point, predictor) = (&solution.maximum.point, &problem.predictor);
-        let (coefficients, rest) = point.split_at(predictor.design.terms.len());
+        let rest = &point[predictor.design.columns.len()..];
         let mut options: Regression = problem.options.clone();
         if options.repair.is_estimated() {
             options.repair = options.repair.with_degree(point[problem.degree_axis()].exp());
@@ -208,8 +260,11 @@ impl State {
         State {
             histories: histories.clone(),
             options,
-            terms: predictor.design.terms.clone(),
-            coefficients: coefficients.to_vec(),
+            recipe: predictor.design.recipe.clone(),
+            strata: problem.strata.clone(),
+            baseline_at,
+            solution: solution.clone(),
+            copies: problem.groups.copies.clone(),
             effect_values: predictor.natural(rest),
             variance: point[problem.frailty_axis()].exp(),
             counts: outcome.counts,
@@ -220,43 +275,28 @@ impl State {
     }
 }
 
-/// ln ψ(xβ) for a unit with the given value of each term.
-fn log_ratio(link: Link, terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
-    link.log(linear(terms, coefficients, values))
-}
-
-/// Its xβ, from where the terms are centred.
-fn linear(terms: &[Term], coefficients: &[f64], values: &[f64]) -> f64 {
-    terms.iter().zip(coefficients).zip(values).map(|((term, beta), &x)| beta * term.stored(x)).sum()
-}
-
-/// Each term's value in the unit that the baseline describes.
-fn baseline_values(
+/// The unit that the baseline describes.
+fn baseline_unit(
     options: &Regression,
-    terms: &[Term],
+    recipe: &Recipe,
     point: &[f64],
     warnings: &mut Vec<RegressionWarning>,
-) -> Result<Vec<f64>, RegressionError> {
-    let (centres, zeros) = (terms.iter().map(|term| term.centre).collect(), vec![0.0; terms.len()]);
-    match &options.baseline_at {
-        _ if options.baseline == Baseline::Gamma => Ok(centres),
-        Some(profile) => {
-            let values: Vec<f64> = values_at(terms, profile, |_| 0.0)?;
-            let log_ratio = log_ratio(options.link, terms, point, &values);
-            if log_ratio.is_nan() {
-                return Err(NEGATIVE_RATE);
-            } else if log_ratio.abs() >= FAR_FROM_DATA {
-                return Err(RegressionError::Conflict(
-                    "the covariates asked of the baseline lie so far outside the data that its rate \
-                     would be over 1e13 times that of the mean unit, or as far below",
-                ));
-            }
-            Ok(values)
-        }
-        None if log_ratio(options.link, terms, point, &zeros).abs() < FAR_FROM_DATA => Ok(zeros),
-        None => {
+) -> Result<Setting, RegressionError> {
+    if options.baseline == Baseline::Gamma {
+        return Ok(recipe.centres());
+    }
+    let unit =
+        recipe.setting(options.baseline_at.as_ref().unwrap_or(&Profile::new()), Rest::Zeros)?;
+    match recipe.log_ratio(point, &unit, 0).0 {
+        log if log.abs() < FAR_FROM_DATA => Ok(unit),
+        log if log.is_nan() => Err(NEGATIVE_RATE),
+        _ if options.baseline_at.is_some() => Err(RegressionError::Conflict(
+            "the covariates asked of the baseline lie so far outside the data that its rate would be \
+             over 1e13 times that of the mean unit, or as far below",
+        )),
+        _ => {
             warnings.push(RegressionWarning::BaselineAtMeans);
-            Ok(centres)
+            recipe.setting(&Profile::new(), Rest::Means)
         }
     }
 }

@@ -53,6 +53,15 @@ impl HistoriesBuilder {
         self
     }
 
+    /// Gives the unit a terminal event, at the end of its last row or later. Only the models for
+    /// terminal events use it.
+    pub fn death(&mut self, unit: UnitId, age: f64) -> &mut Self {
+        let (deaths, unit) = (&mut self.table.deaths, unit.0 as usize);
+        deaths.resize(deaths.len().max(unit + 1), None);
+        deaths[unit] = Some(age);
+        self
+    }
+
     /// Makes room for this many more rows.
     pub fn reserve(&mut self, rows: usize) -> &mut Self {
         // Without the room, rows are still added one by one.
@@ -100,6 +109,11 @@ impl HistoriesBuilder {
                 return Err(bad_row(&table, index, "has a negative or non-finite age"));
             } else if is_after(row.start, row.stop) {
                 return Err(bad_row(&table, index, "ends before it starts"));
+            } else if table
+                .death(row.unit as usize)
+                .is_some_and(|age| age.is_nan() || is_after(row.stop, age))
+            {
+                return Err(bad_row(&table, index, "ends after its unit's terminal event"));
             }
         }
         let key = |row: &Row| (row.unit, row.start.to_bits(), row.stop.to_bits());

@@ -78,6 +78,15 @@ impl Column {
         }
     }
 
+    /// Whether it holds numbers, and just two distinct ones.
+    pub(crate) fn has_two_values(&self) -> bool {
+        let Values::Numbers(numbers) = &self.values else { return false };
+        let mut known = numbers.iter().filter(|x| !x.is_nan());
+        let first = known.next();
+        let second = known.find(|&x| Some(x) != first);
+        second.is_some() && known.all(|x| Some(x) == first || Some(x) == second)
+    }
+
     pub(crate) fn is_same(&self, row: usize, other: usize) -> bool {
         match &self.values {
             Values::Numbers(numbers) => numbers[row] == numbers[other],

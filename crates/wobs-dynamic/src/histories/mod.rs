@@ -37,6 +37,8 @@ pub struct Histories(pub(crate) Arc<Table>);
 pub(crate) struct Table {
     pub names: Names,
     pub copies: Vec<f64>,
+    /// The age of each unit's terminal event, up to the last unit that has one.
+    pub deaths: Vec<Option<f64>>,
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
     pub edges: Edges,
@@ -62,6 +64,9 @@ impl Histories {
         for unit in sample.units() {
             let key: UnitId = builder.unit(&unit.name());
             builder.copies(key, unit.copies());
+            if let Some(age) = unit.death() {
+                builder.death(key, age);
+            }
             let mut events = unit.events().iter().peekable();
             for window in unit.windows() {
                 let mut start: f64 = window.start;
@@ -96,6 +101,41 @@ impl Table {
     pub fn place(&self, row: usize) -> Place {
         let Row { unit, source, .. } = self.rows[row];
         Place { unit: self.unit_name(unit as usize), row: (source > 0).then_some(source) }
+    }
+
+    pub fn death(&self, unit: usize) -> Option<f64> {
+        *self.deaths.get(unit)?
+    }
+
+    /// Refuses an empty cell in any of the `rows`.
+    pub fn require(&self, column: &Column, rows: &[u32]) -> Result<(), RegressionError> {
+        let Some(&row) = rows.iter().find(|&&row| column.is_missing(row as usize)) else {
+            return Ok(());
+        };
+        let all = (0..self.rows.len()).filter(|&own| column.is_missing(own)).count();
+        Err(self.missing(column, row as usize, all - 1))
+    }
+
+    /// The number in each of the `rows`.
+    pub fn numbers(&self, column: &Column, rows: &[u32]) -> Result<Vec<f64>, RegressionError> {
+        self.require(column, rows)?;
+        let number = |&row: &u32| {
+            Ok(self.number(column, row as usize, "a number", |_| true)?.unwrap_or(f64::NAN))
+        };
+        rows.iter().map(number).collect()
+    }
+
+    /// The error for a value that was computed from a row.
+    pub fn bad_number(
+        &self,
+        name: &str,
+        row: usize,
+        value: f64,
+        expected: &'static str,
+    ) -> RegressionError {
+        let value = if value.is_nan() { "no number".into() } else { format!("`{value:e}`") };
+        let (column, place, fault) = (name.into(), self.place(row), ValueFault::NotAllowed);
+        RegressionError::BadValue { column, place, value, expected, fault }
     }
 
     /// The rows of one unit.

@@ -164,7 +164,7 @@ proptest! {
     #![proptest_config(config(18))]
 
     #[test]
-    fn the_sweep_equals_the_hat_matrix(seed: u64, model in 0..3_usize) {
+    fn the_sweep_equals_the_hat_matrix(seed: u64, model in 0..3_usize, size in 1..3_usize) {
         let model = [Model::AndersenGill, Model::Pwp, Model::Dynamic][model];
         let mut rows = roughened(simulated(&Process::weibull(1.2, 1.0).xi(3.0), 20, 2.0, 4, seed));
         if model == Model::AndersenGill {
@@ -173,10 +173,13 @@ proptest! {
         // After perfect repairs, several spells of one unit are in one risk set.
         let is_renewed = model == Model::Dynamic;
         let repair = if is_renewed { Repair::Perfect } else { Repair::Minimal };
-        let regression = Regression::new(model).covariates(["a", "b"]).ties(Ties::Breslow).repair(repair);
-        let fit = regression.fit(&histories(&rows, &SIMULATED)).unwrap();
+        let formula = Formula::parse(if size == 1 { "a + b" } else { "a + b + cluster(site)" }).unwrap();
+        let regression = Regression::new(model).formula(formula).ties(Ties::Breslow).repair(repair);
+        rows.iter_mut().for_each(|row| row.x[2] = (row.unit / size) as f64);
+        let fit = regression.fit(&histories(&rows, &["a", "b", "site"])).unwrap();
         let repaired = |_, age, _: &Row| if is_renewed { 0.0 } else { age };
-        let spells = literal::spells(&rows, model, &estimates(&fit), repaired, |_| 1.0);
+        let mut spells = literal::spells(&rows, model, &estimates(&fit), repaired, |_| 1.0);
+        spells.iter_mut().for_each(|spell| spell.unit /= size);
         let x: Vec<_> = rows.iter().map(|row| row.x.clone()).collect();
         for (found, [se, bound, exact]) in fit.parameters.iter().zip(by_hat_matrix(&spells, &x)) {
             assert_close(&[found.corrected_se.unwrap(), found.df.unwrap()], &[se, bound], 1e-6);

@@ -37,6 +37,14 @@ fn links_agree_on_two_groups() {
             &[usual.log_likelihood, other.df.unwrap()],
             1e-6,
         );
+        if link == Link::Linear {
+            let test = |fit: &Fit| {
+                let own = &fit.parameters[0];
+                [own.rate_ratio.unwrap().lower, own.p_value, fit.term_tests()[0].p_value]
+                    .map(Option::unwrap)
+            };
+            assert_close(&test(&fit), &test(&usual), 1e-6);
+        }
         assert_close(&hazard(&fit), &hazard(&usual), 1e-6);
     }
 }

@@ -1,21 +1,20 @@
 //! The figure of a regression.
 
 use wobs::regress::{Detail, Outcome};
-use wobs::stats::dynamic::{Curve, RateRatio};
 use wobs::{Context, Error};
-use wobs_data::Interval;
-use wobs_plot::{Axis, Figure, Panel, Series, Shape};
+use wobs_plot::Figure;
 
+use super::panels;
 use super::title::{baseline_unit, title};
 use crate::counted;
-use crate::phrases::percent;
 use crate::trace::MAX_CURVES;
 
 /// More rows than this do not fit a page.
 const MAX_RATIOS: usize = 50;
+const MAX_EFFECTS: usize = 6;
 
-/// The rate ratios above the survivor curves: of the next event if that was asked about, and
-/// otherwise of the baseline.
+/// The rate ratios above the curves that were asked for: the effects over age, the arms' means, the
+/// time to the next event, or else the predicted means. A model with no mean shows its baseline.
 ///
 /// # Errors
 /// If the work is cancelled.
@@ -33,50 +32,74 @@ pub fn figure(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
             .note(format!("The first {MAX_RATIOS} of {} rate ratios are shown.", ratios.len()));
     }
     if !ratios.is_empty() {
-        figure = figure.panel(rate_ratios(&ratios[..ratios.len().min(MAX_RATIOS)], options.level));
+        figure = figure
+            .panel(panels::rate_ratios(&ratios[..ratios.len().min(MAX_RATIOS)], options.level));
     }
 
-    let (title, clock, curves): (_, _, Vec<(String, Curve)>) =
-        if outcome.details.contains(&Detail::NextEvent) {
-            let each = options.details.next_events(fit, None, context)?.into_iter();
-            (
-                "Time to the next event".into(),
-                "from now",
-                each.map(|own| (own.given, own.curve)).collect(),
-            )
-        } else {
-            let named = |curve: Curve| {
-                (curve.event.map_or(String::new(), |event| format!("event {event}")), curve)
-            };
-            let title = match fit.baseline_at.is_empty() {
-                true => "Baseline".into(),
-                false => format!("Baseline: a unit with {}", baseline_unit(fit)),
-            };
-            let curves = context.install(|| Ok(fit.baseline(None)))?;
-            (title, "on the model's clock", curves.into_iter().map(named).collect())
+    let (asked, time) = (&options.details, &outcome.input.time_name);
+    let wants = |detail: Detail| outcome.details.contains(&detail);
+    if wants(Detail::Effects) {
+        let (figure, effects) =
+            first(figure, outcome.effects.chunk_by(|a, b| a.name == b.name).collect(), MAX_EFFECTS);
+        let panels = effects
+            .into_iter()
+            .zip(&fit.parameters)
+            .map(|(own, whole)| panels::effect(own, whole, time));
+        return Ok(panels.fold(figure, Figure::panel));
+    } else if let Some(column) = asked.arm_column(fit).filter(|_| wants(Detail::Arms)) {
+        let (figure, arms) =
+            first(figure, context.install(|| Ok(fit.arms(column, None)?))?, MAX_CURVES);
+        let name = |level: &str| format!("{column}={level}");
+        let means = arms.iter().map(|arm| (name(&arm.level), &arm.points[..]));
+        let differences = arms[1..].iter().map(|arm| (name(&arm.level), &arm.difference[..]));
+        let means = panels::means(outcome, "Mean of each arm, averaged over the sample", means);
+        let title = format!("Each mean less that of {}", name(&arms[0].level));
+        return Ok(figure
+            .panel(means)
+            .panel(panels::means(outcome, &title, differences).rule(0.0)));
+    } else if wants(Detail::NextEvent) && (asked.asks_next_event() || !fit.has_mean()) {
+        let each = asked.next_events(fit, None, context)?.into_iter();
+        let (figure, curves) =
+            first(figure, each.map(|own| (own.given, own.curve)).collect(), MAX_CURVES);
+        return Ok(figure.panel(
+            panels::curves(outcome, "from now", false, curves).title("Time to the next event"),
+        ));
+    }
+    let baseline = context.install(|| Ok(fit.baseline(None)))?;
+    let has_strata = baseline.iter().any(|curve| curve.stratum.is_some());
+    if wants(Detail::Predicted) || (fit.has_mean() && !has_strata && !wants(Detail::Baseline)) {
+        let (figure, curves) = first(figure, asked.predicted(fit, None, context)?, MAX_CURVES);
+        let name = |given: &str| if asked.given.is_empty() { String::new() } else { given.into() };
+        let title = match asked.given.is_empty() && !ratios.is_empty() {
+            true => "Predicted mean of a unit with the mean covariates",
+            false => "Predicted mean",
         };
-    if curves.len() > MAX_CURVES {
-        figure =
-            figure.note(format!("The first {MAX_CURVES} of {} curves are shown.", curves.len()));
+        return Ok(figure.panel(panels::means(
+            outcome,
+            title,
+            curves.iter().map(|own| (name(&own.given), &own.points[..])),
+        )));
     }
-    let time = Axis::linear(format!("{} {clock}", outcome.input.time_name));
-    let chance = Axis::linear("chance of no event so far").including(0.0).including(1.0);
-    let mut panel = Panel::new(time, chance).title(title);
-    // Only a nonparametric baseline has a rule for ties.
-    let shape = if fit.ties.is_some() { Shape::Steps } else { Shape::Line };
-    for (name, curve) in curves.into_iter().take(MAX_CURVES) {
-        let points = curve.points.iter().map(|point| (point.time, point.survivor));
-        panel =
-            panel.series(Series::new(name, shape, [(0.0, Some(1.0))].into_iter().chain(points)));
-    }
-    Ok(figure.panel(panel))
+    let named = baseline.into_iter().map(|curve| {
+        let parts =
+            curve.stratum.iter().cloned().chain(curve.event.map(|event| format!("event {event}")));
+        (parts.collect::<Vec<_>>().join(", "), curve)
+    });
+    let (figure, curves) = first(figure, named.collect(), MAX_CURVES);
+    let title = match fit.baseline_at.is_empty() {
+        true => "Baseline".into(),
+        false => format!("Baseline: a unit with {}", baseline_unit(fit)),
+    };
+    Ok(figure.panel(
+        panels::curves(outcome, "on the model's clock", fit.has_mean(), curves).title(title),
+    ))
 }
 
-fn rate_ratios(ratios: &[(&str, RateRatio)], level: f64) -> Panel {
-    let points = (0..).map(f64::from).zip(ratios.iter().map(|(_, ratio)| ratio.estimate));
-    let intervals = ratios.iter().map(|(_, ratio)| Interval::new(ratio.lower?, ratio.upper?));
-    Panel::rows(Axis::log("rate ratio"), ratios.iter().map(|(name, _)| *name))
-        .title(format!("Rate ratios, with {} confidence intervals", percent(level)))
-        .rule(1.0)
-        .series(Series::new("", Shape::Markers, points).limits(intervals))
+/// The curves that fit, and the figure with a note if others do not.
+fn first<T>(mut figure: Figure, mut curves: Vec<T>, most: usize) -> (Figure, Vec<T>) {
+    if curves.len() > most {
+        figure = figure.note(format!("The first {most} of {} curves are shown.", curves.len()));
+    }
+    curves.truncate(most);
+    (figure, curves)
 }

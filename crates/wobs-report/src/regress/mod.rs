@@ -1,11 +1,12 @@
 //! A regression on the intensity.
 
 mod figure;
+mod panels;
 mod title;
 
 use wobs::io::Table;
 use wobs::regress::{Detail, Outcome};
-use wobs::stats::dynamic::{IntervalBasis, Link, Parameter, StandardErrors, Ties};
+use wobs::stats::dynamic::{IntervalBasis, Link, Model, Parameter, StandardErrors, Ties};
 
 pub use self::figure::figure;
 use self::title::{baseline_unit, title};
@@ -29,6 +30,18 @@ pub fn text(outcome: &Outcome) -> String {
     screen.line(format!("{units}, {events}; {likelihood} {:.3}", fit.log_likelihood));
     parameters(outcome, &mut screen);
     remarks(outcome, &mut screen);
+    if outcome.terms.iter().any(|term| term.df > 1) {
+        screen.gap().line("Wald's test of each term").table(&outcome.term_table());
+    }
+    let arm = || outcome.options.details.arm_column(fit).unwrap_or_default();
+    if !outcome.rates.is_empty() {
+        let title = format!(
+            "Rate by {}, in events for each unit of {}, averaged over the sample",
+            arm(),
+            outcome.input.time_name
+        );
+        screen.gap().line(title).table(&without_errors(outcome.rate_table()));
+    }
 
     for &detail in &outcome.details {
         let table = outcome.detail_table(detail);
@@ -44,10 +57,21 @@ pub fn text(outcome: &Outcome) -> String {
                 .line("Units: the residual is events less multiplier times expected")
                 .table(&table),
             Detail::NextEvent => screen.line("Time to the next event").curve_table(&table),
+            Detail::Predicted => screen.line("Predicted mean cumulative function").curve_table(&table),
+            Detail::Arms => screen.line(format!("Mean cumulative function by {}, averaged over the sample", arm())).curve_table(&without_errors(table)),
+            Detail::Proportional => screen.line("Tests of proportional rates: only the robust ones allow for dependence within a unit").table(&table),
+            Detail::Effects => screen.line("Coefficients by stretch of age").table(&table),
+            Detail::Influence => screen.line("Influence: how much lower each estimate would be without the unit").table(&table),
             _ => screen.line(detail.name()).table(&table),
         };
     }
     screen.finish()
+}
+
+/// With its standard errors, a table of arms is wider than a terminal.
+fn without_errors(table: Table) -> Table {
+    let kept = table.columns().filter(|(name, _)| !["se", "difference_se"].contains(name));
+    kept.fold(Table::new(), |table, (name, column)| table.with(name, column.clone()))
 }
 
 /// The covariates with their rate ratios, then the other parameters.
@@ -121,10 +145,18 @@ fn remarks(Outcome { fit, options, .. }: &Outcome, screen: &mut Screen) {
         ));
     }
     if fit.ties.is_none() && !fit.baseline_at.is_empty() {
-        screen.line(format!("The baseline is that of a unit with {}.", baseline_unit(fit)));
+        let what = if options.model.is_of_counts() { "rate" } else { "baseline" };
+        screen.line(format!("The {what} is that of a unit with {}.", baseline_unit(fit)));
     }
     for row in fit.parameters.iter().filter(|row| row.estimate.is_none()) {
         screen.line(format!("{} is infinite.", row.name));
+    }
+    if let Some(variance) = fit.frailty_variance().filter(|variance| *variance > 0.0) {
+        screen.line(format!("The frailty's variance, 1/xi, is {}.", number(variance)));
+    }
+    if options.model.family() == Model::GhoshLin {
+        screen
+            .line("A rate ratio here is a ratio of mean counts, in which the dead add no events.");
     }
     if let Some(test) = fit.frailty_test {
         let (statistic, p_value) = (number(test.statistic), number(test.p_value));

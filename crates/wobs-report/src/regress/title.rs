@@ -18,6 +18,9 @@ pub(super) fn title(options: &ModelOptions) -> String {
         Model::Pwp => "Prentice–Williams–Peterson model in total time".into(),
         Model::PwpGap => "Prentice–Williams–Peterson model in gap time".into(),
         Model::Wlw => "Wei–Lin–Weissfeld model".into(),
+        Model::Poisson => "Poisson regression".into(),
+        Model::NegativeBinomial => "Negative binomial regression".into(),
+        Model::GhoshLin => "Ghosh–Lin model of the mean count".into(),
         _ => format!("Dynamic model, {repair}"),
     };
     title += &options.degree.map(|degree| format!(" of degree {degree}")).unwrap_or_default();
@@ -37,7 +40,7 @@ pub(super) fn title(options: &ModelOptions) -> String {
         Link::Softplus => ", softplus link",
         _ => "",
     };
-    title + if options.frailty { ", gamma frailty" } else { "" }
+    title + if options.frailty && !options.is_of_counts() { ", gamma frailty" } else { "" }
 }
 
 /// The covariates of the unit that the baseline describes.

@@ -32,6 +32,19 @@ pub(super) fn with_remedies(error: RegressionError, options: &ModelOptions) -> E
         RegressionError::Constant { column, .. } | RegressionError::Collinear { column, .. } => {
             vec![without_covariate(column, options)]
         }
+        RegressionError::Infinite { .. } if options.by_event => {
+            vec![
+                remedy("to leave out the late event numbers, which few units reach")
+                    .ask("last_event", "N"),
+            ]
+        }
+        RegressionError::NoDeaths => vec![remedy("for data without them").set("model", "ag")],
+        RegressionError::MissingValue { column, .. }
+            if ![&options.repair_column, &options.earlier_events]
+                .contains(&&Some(column.clone())) =>
+        {
+            vec![remedy("fill it in or, to drop and count such rows").enable("drop_missing")]
+        }
         RegressionError::MissingValue { .. } => {
             vec![remedy("fill it in, or remove the row or its unit")]
         }
@@ -103,6 +116,10 @@ pub(super) fn notice(warning: &RegressionWarning) -> Notice {
         SoleUnit { .. } => "rests_on_one_unit",
         HighLeverage { .. } => "high_leverage",
         FailedResamples { .. } => "failed_resamples",
+        Aliased { .. } | EmptyLevels { .. } => "terms_left_out",
+        EmptyStrata { .. } => "empty_strata",
+        DroppedRows { .. } => "rows_dropped",
+        UnobservedDeaths { .. } => "terminal_events_in_gaps",
         _ => "other",
     };
     let notice = Notice::new(code, warning);

@@ -1,6 +1,8 @@
 //! The named values of the regression's options.
 
-use wobs_dynamic::{Baseline, EventEffect, IntervalBasis, Link, Model, StandardErrors, Ties};
+use wobs_dynamic::{
+    AgeScale, Baseline, EventEffect, IntervalBasis, Link, Model, StandardErrors, Ties,
+};
 use wobs_io::Remedy;
 
 use crate::Error;
@@ -17,6 +19,12 @@ choices! {
         Wlw = "wlw",
         /// Peña's general model, with --repair and --event-effect
         Dynamic = "dynamic",
+        /// Counts with exposure, at a constant rate
+        Poisson = "poisson",
+        /// The same with overdispersion: negative binomial regression
+        NegativeBinomial = "negbin" | "negative-binomial",
+        /// Ghosh–Lin: the mean count when units die; needs --terminal
+        GhoshLin = "ghosh-lin",
     }
 }
 
@@ -146,5 +154,23 @@ choices! {
         Units = "units" | "residuals" | "frailties",
         /// The survivor curve of the time to the next event
         NextEvent = "next-event",
+        /// The predicted mean cumulative function of each --given unit
+        Predicted = "predicted" | "mean",
+        /// The mean of each arm, averaged over the sample's covariates, and the differences
+        Arms = "arms",
+        /// The tests of proportional rates
+        Proportional = "proportional",
+        /// Each coefficient on several stretches of age
+        Effects = "effects",
+        /// Each unit's influence on each estimate
+        Influence = "influence" | "dfbeta",
+    }
+}
+
+choices! {
+    impl AgeScale {
+        Identity = "identity",
+        Log = "log",
+        Rank = "rank",
     }
 }

@@ -17,6 +17,9 @@ pub(super) fn histories(
     for unit in sample.units() {
         let key = builder.unit(&unit.name());
         builder.copies(key, unit.copies());
+        if let Some(age) = unit.death() {
+            builder.death(key, age);
+        }
         keys.push(key);
     }
     drop(sample);

@@ -4,18 +4,21 @@ mod advice;
 mod cause;
 mod choices;
 mod details;
+mod exposure;
+mod extras;
 mod histories;
 mod model;
+mod spelling;
 mod tables;
 
 use std::borrow::Cow;
 
 use wobs_data::Sample;
-use wobs_dynamic::{Curve, CurvePoint, Fit};
+use wobs_dynamic::{AgeEffect, Arm, Curve, Fit, Influence, Model, ProportionalTest, TermTest};
 use wobs_io::{Remedy, Source, Stretches};
 
 pub use self::choices::{Detail, EffectKind, Limits, RepairKind};
-pub use self::details::{DetailOptions, NextEvent};
+pub use self::details::{DetailOptions, NextEvent, Predicted};
 pub use self::model::ModelOptions;
 use crate::input::Needs;
 use crate::options::{Checked, DEFAULT_LEVEL};
@@ -60,6 +63,12 @@ impl Checked for Options {
             let error = Error::usage("option_refused", "a regression takes groups as a covariate");
             return Err(error.about("by").remedy(remedy));
         }
+        if self.model.family() == Model::GhoshLin && !self.data.has_terminal() {
+            let remedy = Remedy::new("if a word or a code marks them").ask("terminal", "WORD");
+            let error = Error::missing("this model is for data with terminal events", remedy);
+            return Err(error.remedy(Remedy::new("if a column does").ask("terminal_column", "COL")));
+        }
+        self.check_exposure()?;
         self.model.build(self.level).map(drop)
     }
 }
@@ -80,11 +89,57 @@ pub struct Outcome {
     pub baseline: Vec<Curve>,
     /// With [`Detail::NextEvent`], the time to the next event of each unit asked about.
     pub next_events: Vec<NextEvent>,
+    /// The joint test of each term.
+    pub terms: Vec<TermTest>,
+    /// In a model of counts, each arm's events in one unit of exposure, averaged over the sample.
+    pub rates: Vec<Arm>,
+    /// With [`Detail::Predicted`], the mean of each unit asked about.
+    pub predicted: Vec<Predicted>,
+    /// With [`Detail::Arms`], the mean of each arm.
+    pub arms: Vec<Arm>,
+    /// With [`Detail::Proportional`], the test of each term and of all.
+    pub proportional: Vec<ProportionalTest>,
+    /// With [`Detail::Effects`], each coefficient on each stretch of age.
+    pub effects: Vec<AgeEffect>,
+    /// With [`Detail::Influence`], that of each unit or cluster.
+    pub influence: Vec<Influence>,
     /// What to beware of.
     pub notices: Vec<Notice>,
 }
 
-entry_points!(without analyse);
+shared_traits!();
+
+/// Checks the options, and reads the data with all that this analysis needs of them.
+///
+/// # Errors
+/// If the options are wrong, the data cannot be read or can be read in more than one way, or their
+/// rows have faults.
+pub fn read(
+    source: impl Into<Source>,
+    options: &Options,
+    context: &Context,
+) -> Result<Dataset, Error> {
+    let source = source.into();
+    analysis::checked(options, context, || {
+        Dataset::read(source, &options.reading(), options.needs(), context)
+            .map_err(spelling::with_nearest)
+    })
+}
+
+/// Fits the model to data that have been read. The options under `data` may be left unset, as the
+/// data know how they were read.
+///
+/// # Errors
+/// If the options are wrong or differ from those with which the data were read, the model cannot be
+/// fitted, or the work is cancelled.
+pub fn run(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
+    let mut options = Options { data: options.reading(), ..options.clone() };
+    analysis::adopt(&mut options.data, &data.input.options)?;
+    analysis::finished(&options, context, || {
+        data.check_meets(&options.needs())?;
+        compute(data, &options, context).map_err(|error| error.after(&data.input.reading))
+    })
+}
 
 /// Reads the data and fits the model. It needs less memory than [`read`] and [`run`], as the
 /// reader's copy of the data is gone before the fit starts.
@@ -117,6 +172,9 @@ fn fit(
     input
         .require_histories("a regression", Remedy::new("give a file with a row for each event"))?;
     let regression = options.model.build(options.level)?.with_cancellation(context.cancellation());
+    if options.model.exposure.is_some() {
+        exposure::check(&input, &sample)?;
+    }
     let mut notices = input.notices_of_rates();
     if let Some(counts) = options.counted_causes(causes)? {
         cause::keep(&counts, &sample, rows.to_mut(), &mut notices);
@@ -128,39 +186,22 @@ fn fit(
     let fit = fit.map_err(|error| advice::with_remedies(error, &options.model))?;
 
     notices.extend(fit.warnings.iter().map(advice::notice));
-    let (details, at) = (options.details.wanted(&fit), options.details.at.as_deref());
-    let (mut baseline, mut next_events) = (Vec::new(), Vec::new());
-    for detail in &details {
-        match detail {
-            Detail::Baseline => {
-                baseline = fit.baseline(at);
-                notices.extend(blanks(&baseline));
-            }
-            Detail::NextEvent => {
-                notices.extend(options.details.idle_events(&options.model));
-                next_events = options.details.next_events(&fit, at, context)?;
-                for own in next_events.iter().filter(|own| own.curve.points.is_empty()) {
-                    let why = "the data hold no event at a later effective age";
-                    notices.add(Notice::new(
-                        "not_estimable",
-                        format!("no curve for {}: {why}", own.given),
-                    ));
-                }
-                notices.extend(blanks(next_events.iter().map(|own| &own.curve)));
-            }
-            Detail::Units => {}
-        }
-    }
-    let (options, notices) = (options.clone(), notices.finish());
-    Ok(Outcome { input, options, fit, details, baseline, next_events, notices })
-}
-
-fn blanks<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Option<Notice> {
-    let is_blank =
-        |point: &CurvePoint| point.survivor.is_none() || point.cumulative_hazard.is_none();
-    curves.into_iter().flat_map(|curve| &curve.points).any(is_blank).then(|| {
-        let message =
-            "a curve has no value where no unit was at risk, or where its hazard overflows";
-        Notice::new("not_estimable", message)
-    })
+    let mut outcome = Outcome {
+        input,
+        options: options.clone(),
+        details: options.details.wanted(&fit, &options.model),
+        terms: fit.term_tests(),
+        fit,
+        baseline: Vec::new(),
+        next_events: Vec::new(),
+        rates: Vec::new(),
+        predicted: Vec::new(),
+        arms: Vec::new(),
+        proportional: Vec::new(),
+        effects: Vec::new(),
+        influence: Vec::new(),
+        notices: Vec::new(),
+    };
+    outcome.add_details(&mut notices, context)?;
+    Ok(Outcome { notices: notices.finish(), ..outcome })
 }

@@ -1,7 +1,7 @@
 //! The options that choose a regression model.
 
 use wobs_dynamic::{
-    Baseline, Degree, Link, Model, Profile, Regression, Repair, StandardErrors, Ties,
+    Baseline, Degree, Formula, Link, Model, Profile, Regression, Repair, StandardErrors, Ties,
 };
 use wobs_io::Remedy;
 
@@ -21,6 +21,8 @@ options! {
     pub struct ModelOptions {
         /// Columns that may drive the rate; one of text is categorical
         covariates: Vec<String> => value("A,B"), heading(MODEL);
+        /// Covariates in R's notation: 'a*b + log(c) + spline(d) + strata(e) + cluster(f) + offset(g)'
+        formula: Option<String> => value("TERMS"), rule(FORMULA), heading(MODEL);
         /// Covariates whose values are levels, each with its reference level if not the first
         categorical: Vec<String> => value("COL[=REFERENCE]"), heading(MODEL);
         /// Count only events of these causes, which --cause or the event's word gives
@@ -30,6 +32,14 @@ options! {
             heading(MODEL);
         /// Give each unit a gamma frailty, a factor on its intensity, of variance 1/xi
         frailty: bool => heading(MODEL);
+        /// For poisson and negbin on one row a unit: its time at risk, beside its --count
+        exposure: Option<String> => value("COL"), heading(MODEL);
+        /// Each unit's case weight
+        weights: Option<String> => value("COL"), heading(MODEL);
+        /// Give pwp, pwp-gap and wlw a coefficient for each event number
+        by_event: bool => heading(MODEL);
+        /// Drop and count the rows with a missing covariate instead of stopping
+        drop_missing: bool => heading(MODEL);
         /// How the covariates act on the rate
         link: Link => heading(MODEL);
         /// The form of the baseline hazard
@@ -56,12 +66,12 @@ options! {
         last_event: Option<u32> => value("N"), heading(DYNAMIC);
 
         /// Events at one age
-        ties: Option<Ties> => default("breslow in the dynamic model, else efron"), heading(FITTING);
+        ties: Option<Ties> => default("breslow for dynamic and ghosh-lin, else efron"), heading(FITTING);
         /// Where the column `se` comes from
         se: StandardErrors => heading(FITTING);
         /// The standard error behind confidence intervals and p-values
         limits: Option<Limits> => heading(FITTING),
-            default("percentile for a bootstrap; robust for ag, pwp and wlw without frailty or jackknife; else se");
+            default("percentile for a bootstrap; se with frailty, a jackknife or the dynamic model; else robust");
         /// Resamples for --se bootstrap
         bootstrap: Option<usize> => value("B"), rule(Rule::Between(2, 1_000_000)), default("2000"),
             heading(FITTING);
@@ -72,6 +82,8 @@ options! {
     }
 }
 
+const FORMULA: Rule =
+    Rule::Notation(|text| Formula::parse(text).map(drop).map_err(|why| why.to_string()));
 pub(super) const PROFILE: Rule = Rule::Notation(|text| profile(text).map(drop));
 
 /// Parses `A=1,B=north`, or `means`.
@@ -99,6 +111,11 @@ impl ModelOptions {
         let implied =
             if self.family() == Model::PwpGap { RepairKind::Perfect } else { RepairKind::Minimal };
         self.repair.unwrap_or(implied)
+    }
+
+    /// Whether the family is Poisson or negative binomial.
+    pub fn is_of_counts(&self) -> bool {
+        matches!(self.family(), Model::Poisson | Model::NegativeBinomial)
     }
 
     fn resamples(&self) -> usize {
@@ -141,7 +158,8 @@ impl ModelOptions {
 
     /// The model, with its options checked against each other.
     pub(super) fn build(&self, level: f64) -> Result<Regression, Error> {
-        if self.ties.is_some() && self.baseline != Baseline::Nonparametric {
+        if self.ties.is_some() && (self.baseline != Baseline::Nonparametric || self.is_of_counts())
+        {
             let message = "only a nonparametric baseline has a rule for ties";
             return Err(Error::conflict(message, Remedy::new("").remove("ties")));
         }
@@ -163,9 +181,18 @@ impl ModelOptions {
             .baseline(self.baseline)
             .frailty(self.frailty)
             .link(self.link)
+            .by_event(self.by_event)
+            .drop_missing(self.drop_missing)
             .standard_errors(self.se)
             .resamples(self.resamples(), self.seed.unwrap_or(DEFAULT_SEED))
             .level(level);
+        if let Some(text) = &self.formula {
+            regression = regression
+                .formula(Formula::parse(text).map_err(|why| Error::invalid("formula", why))?);
+        }
+        if let Some(column) = &self.weights {
+            regression = regression.weights(column);
+        }
         for entry in &self.categorical {
             let (name, reference) =
                 entry.split_once('=').map_or((&entry[..], None), |(a, b)| (a, Some(b)));
@@ -199,7 +226,9 @@ impl ModelOptions {
         document
             .setting("model", self.family().choice_name())
             .setting("covariates", &self.covariates);
-        document.setting("categorical", &self.categorical).setting("frailty", self.frailty);
+        document
+            .setting("categorical", &self.categorical)
+            .setting("frailty", self.frailty || self.family() == Model::NegativeBinomial);
         document.setting("baseline", self.baseline.choice_name());
         document.setting("repair", self.repair_kind().name()).setting("degree", self.degree);
         document.setting("repair_column", &self.repair_column);
@@ -209,6 +238,9 @@ impl ModelOptions {
             .setting("earlier_events", &self.earlier_events)
             .setting("se", self.se.choice_name());
         document.setting("link", self.link.choice_name()).setting("outcome", &self.outcome);
+        document.setting("formula", &self.formula).setting("exposure", &self.exposure);
+        document.setting("weights", &self.weights).setting("by_event", self.by_event);
+        document.setting("drop_missing", self.drop_missing);
         if self.se == StandardErrors::Bootstrap {
             document.setting("bootstrap", self.resamples());
             document.setting("seed", self.seed.unwrap_or(DEFAULT_SEED));

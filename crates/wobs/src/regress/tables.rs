@@ -1,7 +1,7 @@
 //! A regression as tables and JSON.
 
 use serde_json::{Map, Value};
-use wobs_dynamic::{Curve, Parameter, RegressionWarning};
+use wobs_dynamic::{Curve, MeanPoint, Parameter, RegressionWarning};
 use wobs_io::{Column, Table};
 
 use super::{Detail, Outcome};
@@ -48,7 +48,27 @@ impl Outcome {
             .with("p_value_corrected", column(rows, |row| row.p_value_corrected))
     }
 
-    /// One of the [`details`](Outcome::details): `baseline`, `per_unit` or `next_event` in JSON.
+    /// The joint tests: `terms` in JSON.
+    pub fn term_table(&self) -> Table {
+        Table::new()
+            .with("name", column(&self.terms, |row| row.name.as_str()))
+            .with("statistic", column(&self.terms, |row| row.statistic))
+            .with("df", column(&self.terms, |row| row.df as u64))
+            .with("p_value", column(&self.terms, |row| row.p_value))
+    }
+
+    /// The rate of each arm in a model of counts: `rates` in JSON.
+    pub fn rate_table(&self) -> Table {
+        let table = Table::new().with("arm", column(&self.rates, |arm| arm.level.as_str()));
+        let table = with_means(
+            table,
+            ["rate", "se", "lower", "upper"],
+            self.rates.iter().map(|arm| arm.points.first()),
+        );
+        with_means(table, DIFFERENCE, self.rates.iter().map(|arm| arm.difference.first()))
+    }
+
+    /// One of the [`details`](Outcome::details), as JSON has it.
     pub fn detail_table(&self, detail: Detail) -> Table {
         match detail {
             Detail::Baseline => {
@@ -57,6 +77,14 @@ impl Outcome {
                     let names: Vec<_> =
                         curves.clone().map(|own| own.event.unwrap_or(1).to_string()).collect();
                     labels = labels.with("event", repeated(names.iter().zip(curves.clone())));
+                }
+                if curves.clone().any(|curve| curve.stratum.is_some()) {
+                    labels = labels.with(
+                        "stratum",
+                        repeated(
+                            curves.clone().filter_map(|own| Some((own.stratum.as_ref()?, own))),
+                        ),
+                    );
                 }
                 with_points(labels, curves)
             }
@@ -69,6 +97,63 @@ impl Outcome {
                     .with("multiplier", column(&units, |unit| unit.multiplier))
                     .with("residual", column(&units, |unit| unit.residual))
             }
+            Detail::Predicted => {
+                let rows = self
+                    .predicted
+                    .iter()
+                    .flat_map(|own| own.points.iter().map(move |point| (own, point)));
+                let table =
+                    Table::new().with("given", column(rows.clone(), |row| row.0.given.as_str()));
+                let table = table.with("time", column(rows.clone(), |row| row.1.time));
+                with_means(table, ["mcf", "se", "lower", "upper"], rows.map(|row| Some(row.1)))
+            }
+            Detail::Arms => {
+                let rows =
+                    self.arms.iter().flat_map(|arm| (0..arm.points.len()).map(move |at| (arm, at)));
+                let table =
+                    Table::new().with("arm", column(rows.clone(), |row| row.0.level.as_str()));
+                let table =
+                    table.with("time", column(rows.clone(), |(arm, at)| arm.points[at].time));
+                let table = with_means(
+                    table,
+                    ["mcf", "se", "lower", "upper"],
+                    rows.clone().map(|(arm, at)| arm.points.get(at)),
+                );
+                with_means(table, DIFFERENCE, rows.map(|(arm, at)| arm.difference.get(at)))
+            }
+            Detail::Proportional => Table::new()
+                .with("name", column(&self.proportional, |row| row.name.as_str()))
+                .with("statistic", column(&self.proportional, |row| row.statistic))
+                .with("df", column(&self.proportional, |row| row.df as u64))
+                .with("p_value", column(&self.proportional, |row| row.p_value))
+                .with("robust_statistic", column(&self.proportional, |row| row.robust_statistic))
+                .with("robust_p_value", column(&self.proportional, |row| row.robust_p_value)),
+            Detail::Effects => Table::new()
+                .with("name", column(&self.effects, |row| row.name.as_str()))
+                .with("from", column(&self.effects, |row| row.from))
+                .with("until", column(&self.effects, |row| row.until))
+                .with("estimate", column(&self.effects, |row| row.estimate))
+                .with("se", column(&self.effects, |row| row.se))
+                .with("lower", column(&self.effects, |row| row.lower))
+                .with("upper", column(&self.effects, |row| row.upper)),
+            Detail::Influence => {
+                let rows = self.influence.iter().flat_map(|own| {
+                    self.fit
+                        .parameters
+                        .iter()
+                        .zip(&own.changes)
+                        .map(move |(parameter, &change)| (own, parameter, change))
+                });
+                let error = |own: &Parameter| {
+                    if self.fit.robust_limits { own.robust_se } else { own.se }
+                        .filter(|se| *se > 0.0)
+                };
+                Table::new()
+                    .with("unit", column(rows.clone(), |row| row.0.unit.as_str()))
+                    .with("name", column(rows.clone(), |row| row.1.name.as_str()))
+                    .with("change", column(rows.clone(), |row| row.2))
+                    .with("standardised", column(rows, |row| Some(row.2? / error(row.1)?)))
+            }
             Detail::NextEvent => {
                 let names = repeated(self.next_events.iter().map(|own| (&own.given, &own.curve)));
                 with_points(
@@ -78,6 +163,21 @@ impl Outcome {
             }
         }
     }
+}
+
+const DIFFERENCE: [&str; 4] =
+    ["difference", "difference_se", "difference_lower", "difference_upper"];
+
+/// Adds the points' estimates, standard errors and limits under these names.
+fn with_means<'a>(
+    table: Table,
+    names: [&str; 4],
+    points: impl Iterator<Item = Option<&'a MeanPoint>> + Clone,
+) -> Table {
+    let cell = |point: &MeanPoint, k: usize| [point.mcf, point.se, point.lower, point.upper][k];
+    (0..4).fold(table, |table, k| {
+        table.with(names[k], column(points.clone(), |point| cell(point?, k)))
+    })
 }
 
 /// Each curve's name on each of its points.
@@ -103,11 +203,18 @@ impl Tabulate for Outcome {
         document.setting("ties", fit.ties).setting("level", self.options.level);
         document.setting("limits", fit.interval_basis);
         document.setting("at", &details.at).setting("after_events", details.after_events);
-        document.setting("at_age", details.at_age);
+        document.setting("at_age", details.at_age).setting("transform", details.transform);
+        let has_arms = !(self.arms.is_empty() && self.rates.is_empty());
+        document.setting("arm", has_arms.then(|| details.arm_column(fit)));
         document.value("units", fit.unit_count).value("events", fit.event_count);
         document
             .value("log_likelihood", fit.log_likelihood)
             .value("frailty_test", fit.frailty_test);
+        document.value("frailty_variance", fit.frailty_variance());
+        document.value(
+            "covariance",
+            if fit.robust_limits { fit.robust_covariance() } else { fit.covariance() },
+        );
         let covariates =
             fit.baseline_at.iter().map(|(name, value)| (name.clone(), Value::from(*value)));
         document.value("baseline_at", covariates.collect::<Map<_, _>>());
@@ -118,10 +225,14 @@ impl Tabulate for Outcome {
                 Detail::Baseline => "baseline",
                 Detail::Units => "per_unit",
                 Detail::NextEvent => "next_event",
+                other => other.name(),
             };
             document.table(key, self.detail_table(detail));
         }
-        document.table("parameters", self.parameter_table());
+        document.table("parameters", self.parameter_table()).table("terms", self.term_table());
+        if !self.rates.is_empty() {
+            document.table("rates", self.rate_table());
+        }
         document
     }
 }

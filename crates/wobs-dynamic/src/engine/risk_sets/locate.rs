@@ -5,6 +5,7 @@ use wobs_data::Window;
 use wobs_data::engine::is_after;
 
 use super::{Reach, RiskSets, Stratum};
+use crate::engine::censoring::DEAD;
 use crate::engine::spells::{Ages, Spell};
 use crate::engine::sums::tabulate;
 
@@ -24,8 +25,12 @@ struct End {
 
 impl RiskSets {
     /// A slot for each event age, and each spell's reach.
-    pub(super) fn locate(spells: &[Spell], ages: &Ages, is_stratified: bool) -> RiskSets {
-        let stratum_of = |spell: usize| if is_stratified { spells[spell].earlier } else { 0 };
+    pub(super) fn locate(
+        spells: &[Spell],
+        ages: &Ages,
+        key: impl Fn(&Spell) -> u32 + Sync,
+    ) -> RiskSets {
+        let stratum_of = |spell: usize| key(&spells[spell]);
         let mut ends: Vec<End> = tabulate(spells.len(), |spell| End {
             stratum: stratum_of(spell),
             age_bits: ages.to[spell].to_bits(),
@@ -64,7 +69,8 @@ impl RiskSets {
         let age_of = |end: &End| f64::from_bits(end.age_bits);
         let facts: Vec<(bool, f64)> = tabulate(ends.len(), |end| {
             let spell: usize = ends[end].spell as usize;
-            (spells[spell].events > 0, ages.from[spell])
+            let is_dead = ages.has_dead && spells[spell].earlier == DEAD;
+            (spells[spell].events > 0, if is_dead { ages.to[spell] } else { ages.from[spell] })
         });
         for (end, &(has_events, _)) in ends.iter().zip(&facts) {
             let is_new = |last: &f64| is_later(age_of(end), *last, slack);
@@ -89,13 +95,13 @@ impl RiskSets {
             unwatched.push(Window::new(0.0, watched_from));
         }
         unwatched.reverse();
-        let (earlier, steps) = (ends[0].stratum, first..self.ages.len());
-        self.strata.push(Stratum { earlier, steps, last_observed, unwatched });
+        let (key, steps) = (ends[0].stratum, first..self.ages.len());
+        self.strata.push(Stratum { key, steps, last_observed, unwatched });
     }
 
     /// The first slot at which a spell that starts at `from` is at risk.
-    fn first_slot(&self, earlier: u32, from: f64, is_closed: bool) -> u32 {
-        let stratum: &Stratum = &self.strata[self.strata.partition_point(|s| s.earlier < earlier)];
+    fn first_slot(&self, key: u32, from: f64, is_closed: bool) -> u32 {
+        let stratum: &Stratum = &self.strata[self.strata.partition_point(|s| s.key < key)];
         let is_missed = |&age: &f64| {
             if is_closed {
                 is_later(from, age, self.slack)

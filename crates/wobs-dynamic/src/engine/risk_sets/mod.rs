@@ -9,14 +9,15 @@ use wobs_data::Window;
 
 pub use locate::is_later;
 
+use super::censoring::Censoring;
 use super::spells::{Spell, Spells};
 use super::sums::{Compensated, tabulate};
 
 /// The event ages of one baseline, and the ages at which it was watched.
 #[derive(Clone, Debug)]
 pub struct Stratum {
-    /// The number of earlier events; 0 in a model with one baseline.
-    pub earlier: u32,
+    /// From [`Strata::key`](super::strata::Strata::key).
+    pub key: u32,
     /// Its positions in [`RiskSets::ages`].
     pub steps: std::ops::Range<usize>,
     pub last_observed: f64,
@@ -53,6 +54,8 @@ pub struct RiskSets {
     turnover: Turnover,
     pub hits: Vec<Hit>,
     pub slack: f64,
+    /// The weights of the spells that follow a death, if there are any.
+    pub censoring: Option<Censoring>,
 }
 
 /// The spells that open or close at each slot in turn.
@@ -70,10 +73,10 @@ impl RiskSets {
     pub fn new(
         spells: &mut Spells,
         copies: Option<&[f64]>,
-        is_stratified: bool,
+        key: impl Fn(&Spell) -> u32 + Sync,
         same_covariates: impl Fn(usize, usize) -> bool,
     ) -> RiskSets {
-        let mut sets: RiskSets = RiskSets::locate(&spells.list, &spells.ages, is_stratified);
+        let mut sets: RiskSets = RiskSets::locate(&spells.list, &spells.ages, key);
         spells.lengths = std::mem::take(&mut spells.ages).into_lengths();
         sets.join_spells(spells, same_covariates);
         match copies {
@@ -211,8 +214,25 @@ impl RiskSets {
         shares
     }
 
-    /// For each slot, the sum of `value` over the spells at risk there.
+    /// For each slot, the sum of `value` over the spells at risk there, with the dead weighted.
     pub fn sums_by_slot(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let Some(censoring) = &self.censoring else { return self.unweighted_by_slot(value) };
+        let living =
+            self.unweighted_by_slot(|s| if censoring.by_spell[s] > 0.0 { 0.0 } else { value(s) });
+        living
+            .iter()
+            .zip(self.dead_by_slot(censoring, value))
+            .map(|(own, dead)| own + dead)
+            .collect()
+    }
+
+    /// The part of those sums that the dead give.
+    pub fn dead_by_slot(&self, censoring: &Censoring, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let sums = self.unweighted_by_slot(|spell| censoring.by_spell[spell] * value(spell));
+        sums.iter().zip(&censoring.by_slot).map(|(sum, weight)| sum * weight).collect()
+    }
+
+    fn unweighted_by_slot(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
         let values: Vec<f64> = (0..self.bounds.len() - 1).map(value).collect();
         let changes: Vec<Compensated> = tabulate(self.widths.len(), |slot| {
             let mut change = Compensated::default();
@@ -229,6 +249,21 @@ impl RiskSets {
 
     /// For each spell, `finish` of it and of the sum of `value` over the slots where it is at risk.
     pub fn sums_by_spell(
+        &self,
+        value: impl Fn(usize) -> f64,
+        finish: impl Fn(usize, f64) -> f64 + Sync + Send,
+    ) -> Vec<f64> {
+        let Some(Censoring { by_slot, by_spell, .. }) = &self.censoring else {
+            return self.unweighted_by_spell(value, finish);
+        };
+        let dead = self
+            .unweighted_by_spell(|slot| by_slot[slot] * value(slot), |s, sum| by_spell[s] * sum);
+        self.unweighted_by_spell(value, |s, sum| {
+            finish(s, if by_spell[s] > 0.0 { dead[s] } else { sum })
+        })
+    }
+
+    fn unweighted_by_spell(
         &self,
         value: impl Fn(usize) -> f64,
         finish: impl Fn(usize, f64) -> f64 + Sync + Send,
