@@ -22,8 +22,9 @@ fn title(outcome: &Outcome) -> String {
     let units = |word: &str, count: Option<u64>| {
         count.map_or(String::new(), |count| format!(" {word} {}", counted(count, "unit")))
     };
+    let scale = if outcome.options.population.by_mileage { " by mileage" } else { "" };
     format!(
-        "{what}, from {}{}{}",
+        "{what}{scale}, from {}{}{}",
         counted(outcome.sample.event_count(), "claim"),
         units("by", outcome.claimants()),
         units("among", outcome.population.as_ref().map(|all| all.size())),
@@ -35,7 +36,9 @@ pub fn text(outcome: &Outcome) -> String {
     let mut screen = Screen::about(&outcome.input);
     let model =
         outcome.model.as_ref().map_or(String::new(), |own| format!(", {} model", own.name()));
-    screen.line(title(outcome)).line(format!("Estimator: {}{model}", outcome.estimator.name()));
+    let frailty = if outcome.options.frailty { " with gamma frailty" } else { "" };
+    let estimator = format!("Estimator: {}{model}{frailty}", outcome.estimator.name());
+    screen.line(title(outcome)).line(estimator);
     screen.intervals(&outcome.options.interval, outcome.variance());
     if let Some(size) = outcome.population.as_ref().and_then(|all| all.ends().sample_size()) {
         screen.line(format!(
@@ -55,6 +58,15 @@ pub fn text(outcome: &Outcome) -> String {
     }
     if let Some(sensitivity) = &outcome.sensitivity {
         screen.gap().line("If the population were smaller or larger:").table(&sensitivity.table());
+    }
+    if let Some(sensitivity) = &outcome.ends_sensitivity {
+        let population = &outcome.options.population;
+        let what = match population.mileage_limit.is_some() && !population.by_mileage {
+            true => "reaching the mileage limit",
+            false => "leaving observation",
+        };
+        screen.gap().line(format!("If the hazard of {what} were lower or higher:"));
+        screen.table(&sensitivity.table());
     }
     screen.finish()
 }

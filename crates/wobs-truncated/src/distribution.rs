@@ -69,6 +69,26 @@ impl EndDistribution {
         EndDistribution::new(self.0.iter().map(|&(age, share)| (age.min(limit), share)).collect())
     }
 
+    /// The distribution whose hazard is `ratio` times this one's.
+    pub(crate) fn hastened(&self, ratio: f64) -> EndDistribution {
+        let mut later: f64 = 0.0;
+        let atom = |&(age, share): &(f64, f64)| {
+            // The difference of two powers, in a form that keeps a small share's digits.
+            let kept: f64 = ratio * (-share / (later + share)).ln_1p();
+            later += share;
+            (age, -later.powf(ratio) * kept.exp_m1())
+        };
+        EndDistribution::new(self.0.iter().rev().map(atom).collect())
+    }
+
+    /// The distribution of the product of an end and an independent rate.
+    pub(crate) fn times(&self, rates: &EndDistribution) -> EndDistribution {
+        let of_end = |&(end, share): &(f64, f64)| {
+            rates.0.iter().map(move |&(rate, weight)| ((end * rate).min(f64::MAX), share * weight))
+        };
+        EndDistribution::new(self.0.iter().flat_map(of_end).collect())
+    }
+
     /// The law of the earlier of two independent ends.
     pub(crate) fn earlier(&self, other: &EndDistribution) -> EndDistribution {
         let mut atoms: Vec<(f64, f64)> = Vec::with_capacity(self.0.len() + other.0.len());

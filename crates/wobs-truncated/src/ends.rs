@@ -10,6 +10,8 @@ use crate::error::TruncatedError;
 
 /// Sums of counts must stay exact in an `f64`.
 pub(crate) const MAX_UNITS: u64 = 1_000_000_000_000_000;
+/// Ends in miles hold a value for each pair of an end and a rate: 320 MB of them at most.
+const MAX_PAIRS: usize = 20_000_000;
 
 /// The law of the observation ends over all units, with a claim or without.
 ///
@@ -151,6 +153,32 @@ impl Ends {
         Ok(Ends { survey: Some(Survey { distribution, size: None, listed }), ..self })
     }
 
+    /// The miles that the units have run by their ends, for a curve by mileage (Hu and Lawless 1994,
+    /// §3.1). `rates` are as for [`with_mileage_limit`](Ends::with_mileage_limit). A limit on the miles
+    /// is then set by [`with_age_limit`](Ends::with_age_limit).
+    ///
+    /// # Errors
+    /// If a rate or a weight is negative or not finite; if the ends already rest on a survey or a
+    /// sample; or if the distinct ends times the distinct rates are over 20 million.
+    pub fn in_miles(
+        mut self,
+        rates: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Ends, TruncatedError> {
+        if self.survey.is_some() {
+            return Err(TruncatedError::NotASample);
+        }
+        let rates: Vec<(f64, f64)> = rates.into_iter().collect();
+        Tally::of("mileage rate", &rates)?;
+        let rates: EndDistribution = EndDistribution::new(rates);
+        let ends: usize = self.strata.iter().map(|stratum| stratum.known.atoms().len()).sum();
+        if ends.saturating_mul(rates.atoms().len()) > MAX_PAIRS {
+            let rates: usize = rates.atoms().len();
+            return Err(TruncatedError::TooManyPairs { ends, rates, limit: MAX_PAIRS });
+        }
+        self.strata.iter_mut().for_each(|stratum| stratum.known = stratum.known.times(&rates));
+        Ok(self)
+    }
+
     /// Says that the mileage rates, or without them the ends themselves, are a random sample that
     /// is independent of the claims. Variances and resamples then include its error (Hu and Lawless
     /// 1994, §4.2). The size is by default the sum of the weights.
@@ -238,6 +266,17 @@ impl Ends {
     /// The survey's law and size, if its error is to be counted.
     pub(crate) fn sample(&self) -> Option<(&EndDistribution, f64)> {
         self.survey.as_ref().and_then(|survey| Some((&survey.distribution, survey.size? as f64)))
+    }
+
+    /// The ends if the hazard of the surveyed ones, or else of the listed ones, were `ratio` times as
+    /// great.
+    pub(crate) fn hastened(&self, ratio: f64) -> Ends {
+        let mut ends: Ends = self.clone();
+        match &mut ends.survey {
+            Some(survey) => survey.distribution = survey.distribution.hastened(ratio),
+            None => ends.strata.iter_mut().for_each(|own| own.known = own.known.hastened(ratio)),
+        }
+        ends
     }
 
     /// The ends that another sample of the same size might have given.

@@ -198,6 +198,46 @@ pub enum TruncatedError {
     /// The work was stopped through its [`Cancellation`](wobs_data::Cancellation).
     #[error("{Cancelled}")]
     Cancelled,
+    /// The negative binomial likelihood keeps rising with the frailty variance.
+    #[error(
+        "the likelihood has no maximum: it rises as the frailty variance grows, since {}",
+        if *population_known {
+            "too few units have a claim"
+        } else {
+            "the claimants alone cannot tell a low rate with much frailty from a high one with little"
+        }
+    )]
+    #[non_exhaustive]
+    NoFrailtyMaximum {
+        /// Whether the fit used the population.
+        population_known: bool,
+    },
+    /// One unit has too many claims for the negative binomial likelihood.
+    #[error("unit {unit} has more claims than the {limit} that a fit with frailty takes")]
+    #[non_exhaustive]
+    TooManyClaims {
+        /// Its name.
+        unit: String,
+        /// The most that one may have.
+        limit: usize,
+    },
+    /// Ends in miles would take too much memory.
+    #[error(
+        "{ends} distinct ends and {rates} distinct mileage rates make more than {limit} pairs; round \
+         them"
+    )]
+    #[non_exhaustive]
+    TooManyPairs {
+        /// The number of distinct ends.
+        ends: usize,
+        /// The number of distinct rates.
+        rates: usize,
+        /// The most pairs.
+        limit: usize,
+    },
+    /// A change in the hazard of the ends is out of range.
+    #[error("a relative change in the ends must lie between -1 and 1, not {0}")]
+    BadChange(f64),
 }
 
 impl From<TruncatedError> for FitError {

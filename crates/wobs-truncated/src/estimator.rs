@@ -35,7 +35,8 @@ pub struct Truncated {
 
 #[derive(Clone, Debug, PartialEq)]
 enum Kind {
-    Likelihood(Option<Model>),
+    /// With free steps, or with a model and whether it has a frailty.
+    Likelihood(Option<(Model, bool)>),
     Moment,
     Unlinked,
 }
@@ -49,6 +50,18 @@ pub struct Sensitivity {
     /// The size that results.
     pub population: u64,
     /// The estimate at each age; all `None` if that size cannot hold the claimants.
+    pub estimates: Vec<Option<Estimate>>,
+}
+
+/// The estimates under another distribution of the ends.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct EndsSensitivity {
+    /// The relative change in the hazard of leaving observation: 0.1 for a tenth more.
+    pub change: f64,
+    /// The number of units that are then expected to be at risk at each age.
+    pub at_risk: Vec<f64>,
+    /// The estimate at each age.
     pub estimates: Vec<Option<Estimate>>,
 }
 
@@ -79,7 +92,13 @@ impl Truncated {
 
     /// A parametric rate, under the known-population likelihood or else the conditional one.
     pub fn parametric(model: Model, population: Option<Population>) -> Truncated {
-        Truncated { kind: Kind::Likelihood(Some(model)), population }
+        Truncated { kind: Kind::Likelihood(Some((model, false))), population }
+    }
+
+    /// The same with a gamma frailty, under which a unit's count is negative binomial (§6). The last
+    /// parameter is the frailty's variance.
+    pub fn negative_binomial(model: Model, population: Option<Population>) -> Truncated {
+        Truncated { kind: Kind::Likelihood(Some((model, true))), population }
     }
 
     /// Fits the estimator.
@@ -137,6 +156,35 @@ impl Truncated {
         changes.iter().map(under).collect()
     }
 
+    /// The estimates at `ages` if the hazard of leaving observation were changed by each of the given
+    /// shares, at every age (§4.2): a share Ḡ that is still observed becomes Ḡ^(1 + change). With a
+    /// mileage limit that is the hazard of reaching it, and the other ends stay. Empty if the
+    /// estimator uses no population.
+    ///
+    /// # Errors
+    /// As [`fit`](Truncated::fit), or unless each change lies between −1 and 1.
+    pub fn ends_sensitivity(
+        &self,
+        sample: &Sample,
+        changes: &[f64],
+        ages: &[f64],
+    ) -> Result<Vec<EndsSensitivity>, TruncatedError> {
+        let Some(population) = &self.population else { return Ok(Vec::new()) };
+        let claims: Claims = Claims::new(sample)?;
+        let under = |&change: &f64| {
+            if !(change > -1.0 && change < 1.0) {
+                return Err(TruncatedError::BadChange(change));
+            }
+            sample.cancellation().check()?;
+            let changed: Population = population.with_ends(population.ends.hastened(1.0 + change));
+            let at_risk: Vec<f64> = changed.watched(ages);
+            let other: Truncated = self.with_population(changed);
+            let estimates = other.fit_checked(claims.clone(), other.check(sample)?)?.at(ages);
+            Ok(EndsSensitivity { change, at_risk, estimates })
+        };
+        changes.iter().map(under).collect()
+    }
+
     /// The same estimator for samples that list every unit, as simulated ones do: it is shown only
     /// their [`claimants`]. This is the form for the coverage harness.
     pub fn on_claimants(self) -> impl McfEstimator {
@@ -181,9 +229,9 @@ impl Truncated {
             (Kind::Likelihood(None), _) => {
                 Curve::Likelihood(Box::new(LikelihoodFit::new(&claims, unseen)?))
             }
-            (Kind::Likelihood(Some(model)), _) => {
-                Curve::Parametric(ParametricFit::new(model, &claims, unseen, horizon)?)
-            }
+            (Kind::Likelihood(Some((model, has_frailty))), _) => Curve::Parametric(Box::new(
+                ParametricFit::new((model, *has_frailty), &claims, unseen, horizon)?,
+            )),
             (Kind::Moment, Some(population)) => {
                 Curve::Moment(MomentFit::new(&claims, population, Dependence::WithinUnits))
             }
@@ -208,6 +256,7 @@ impl Truncated {
         }
         if let Some(Overdispersion { p_value, .. }) = fit.overdispersion
             && p_value < SIGNIFICANCE
+            && !matches!(self.kind, Kind::Likelihood(Some((_, true))))
         {
             let population_known: bool = self.population.is_some();
             caveats.push(TruncatedWarning::Overdispersed { p_value, population_known });

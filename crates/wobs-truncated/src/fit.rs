@@ -29,7 +29,7 @@ pub(crate) enum Curve {
     Likelihood(Box<LikelihoodFit>),
     Moment(MomentFit),
     Shape(ShapeFit),
-    Parametric(ParametricFit),
+    Parametric(Box<ParametricFit>),
 }
 
 impl Curve {

@@ -48,7 +48,7 @@ mod warning;
 pub use claims::{claimants, looks_truncated};
 pub use ends::Ends;
 pub use error::TruncatedError;
-pub use estimator::{Sensitivity, Truncated};
+pub use estimator::{EndsSensitivity, Sensitivity, Truncated};
 pub use fit::TruncatedFit;
 pub use likelihood::Overdispersion;
 pub use parametric::FittedModel;

@@ -30,13 +30,14 @@ pub fn files(seed: u64) -> anyhow::Result<Vec<(&'static str, String)>> {
     let cost: LogNormal<f64> = LogNormal::new(5.0, 0.8)?;
 
     let (mut claims, mut unlinked) = ("vin,day,event,cost\n".to_owned(), "age,end\n".to_owned());
+    let mut mileage: String = "vin,age,end,miles\n".to_owned();
     let mut sold: [u32; 365] = [0; 365];
     let mut pairs: Vec<(u32, u32)> = Vec::new();
     for car in 1..=CARS {
         let day: usize = random.sample(delay) as usize % sold.len();
         sold[day] += 1;
-        let reached: f64 = (MILEAGE_LIMIT / random.sample(miles_a_day)).floor();
-        let end: f64 = ((LAST_UPDATE - day) as f64).min(AGE_LIMIT).min(reached);
+        let (rate, by_date) = (random.sample(miles_a_day), (LAST_UPDATE - day) as f64);
+        let end: f64 = by_date.min(AGE_LIMIT).min((MILEAGE_LIMIT / rate).floor());
         let mean: f64 = random.sample(proneness) * CLAIMS_A_CAR * (end / AGE_LIMIT).powf(BETA);
         let count: f64 = Poisson::new(mean).map_or(0.0, |law| random.sample(law));
         let age = |_| (end * (1.0 - random.random::<f64>()).powf(1.0 / BETA)).ceil() as u32;
@@ -44,6 +45,7 @@ pub fn files(seed: u64) -> anyhow::Result<Vec<(&'static str, String)>> {
         ages.sort_unstable();
         for &age in &ages {
             writeln!(claims, "C{car},{age},Claim,{:.0}", random.sample(cost))?;
+            writeln!(mileage, "C{car},{age},{by_date},{:.0}", rate * f64::from(age))?;
             pairs.push((age, end as u32));
         }
         if !ages.is_empty() {
@@ -63,6 +65,7 @@ pub fn files(seed: u64) -> anyhow::Result<Vec<(&'static str, String)>> {
     Ok(vec![
         ("warranty_claims.csv", claims),
         ("warranty_unlinked.csv", unlinked),
+        ("warranty_mileage.csv", mileage),
         ("warranty_sales.csv", sales),
         ("warranty_survey.csv", survey),
     ])

@@ -5,6 +5,7 @@ mod conclusions;
 mod example;
 mod extras;
 mod figures;
+pub mod frailty;
 mod speed;
 mod tables;
 

@@ -31,6 +31,8 @@ causes - --permutations 0 --by depot --among brakes,lights
 truncated fixtures/claimants.csv
 truncated fixtures/claimants.csv --population 150 --ends fixtures/claimants_ends.csv --model power --sensitivity
 truncated fixtures/warranty_unlinked.csv
+truncated fixtures/claimants.csv --population 150 --ends fixtures/claimants_ends.csv --frailty --ends-sensitivity
+truncated fixtures/warranty_mileage.csv --mileage miles --mileage-limit 12000
 regress - --categorical depot --frailty
 regress fixtures/bladder.csv --covariates rx --model pwp --show baseline
 regress fixtures/bladder.csv --covariates rx --show units

@@ -240,3 +240,111 @@ fn options_that_do_not_go_together_are_wrong_usage() {
         run(TWO, "end\n4\n", options).fails(2, &[word]);
     }
 }
+
+/// The likelihoods were written with R's `dnbinom`, and maximised with `optim` and numDeriv.
+#[test]
+fn negative_binomial_fits_agree_with_r() {
+    let claims = std::fs::read_to_string(crate::run::root().join("fixtures/warranty_claims.csv"));
+    let (claims, ends) = (claims.unwrap(), "end,weight\n150,0.2\n280,0.3\n365,0.5\n");
+    for (population, parameters, log_likelihood, mcf, notice) in [
+        (
+            "",
+            [[0.84576422, 0.025219914], [3769.7787, 4325.0105], [2.6982063, 3.7058534]],
+            -6771.2843062,
+            [0.13879558, 0.13445488],
+            true,
+        ),
+        (
+            "--population 8000 --ends TABLE",
+            [[0.85392928, 0.025009395], [2950.6965, 229.89278], [2.0244782, 0.23248783]],
+            -9591.4666579,
+            [0.16785982, 0.005780702],
+            false,
+        ),
+    ] {
+        let found = run(&claims, ends, &format!("--frailty --at 365 {population}")).json();
+        for (index, [estimate, se]) in parameters.into_iter().enumerate() {
+            assert_close(&found["parameters"][index]["estimate"], estimate, 1e-6);
+            assert_close(&found["parameters"][index]["se"], se, 1e-4);
+        }
+        assert_close(&found["log_likelihood"], log_likelihood, 1e-10);
+        assert_close(&found["rows"][0]["mcf"], mcf[0], 1e-6);
+        assert_close(&found["rows"][0]["se"], mcf[1], 1e-4);
+        assert_eq!((warns(&found, "gamma form"), warns(&found, "overdispersed")), (notice, false));
+    }
+    assert!(warns(&json(&format!("{CLAIMANTS} {POPULATION} --frailty")), "estimated as 0"));
+    wobs(&format!("{CLAIMANTS} {POPULATION} --frailty --estimator moment"))
+        .fails(2, &["--frailty"]);
+    wobs("truncated fixtures/warranty_unlinked.csv --frailty").fails(1, &["no unit", "--frailty"]);
+}
+
+#[test]
+fn the_hazard_of_the_ends_is_changed_both_ways() {
+    // A quarter of the 64 units reach age 3, so a half or an eighth do under the other hazards.
+    let options = "--population 64 --ends TABLE --ends-sensitivity=50";
+    let found = run(TWO, "end,weight\n2,3\n4,1\n", options).json();
+    for (row, at_risk) in [32.0, 16.0, 8.0].into_iter().enumerate() {
+        assert_close(&found["ends_sensitivity"][row]["at_risk"], at_risk, 1e-12);
+        assert_close(&found["ends_sensitivity"][row]["mcf"], 2.0 / 64.0 + 1.0 / at_risk, 1e-12);
+    }
+    assert!(warns(&run(TWO, "end\n4\n", options).json(), "no unit leaves"));
+    run(TWO, "", "--ends-sensitivity").fails(2, &["needs the population"]);
+}
+
+/// Under a limit of 100 miles, A ends at age 5 by its last claim and B by its age. C's second claim
+/// and D's only one are past the limit. E takes the median of the rates 20, 5 and 25.
+const MILES: &str = "unit,age,end,miles\nA,1,9,10\nA,3,9,60\nB,2,8,10\nB,6,8,30\nC,2,9,50\n\
+                     C,5,9,120\nD,7,9,101\nE,0,9,0\n";
+
+#[test]
+fn mileage_gives_the_fit_of_a_file_with_the_ends_worked_out() {
+    let by_age = "unit,age,end\nA,1,5\nA,3,5\nB,2,8\nB,6,8\nC,2,4\nE,0,5\n";
+    let by_miles = "unit,age,end\nA,10,100\nA,60,100\nB,10,40\nB,30,40\nC,50,100\nE,0,100\n";
+    let cut = "unit,age,end\nA,1,4\nA,3,4\nB,2,4\nC,2,4\nE,0,4\n";
+    let log = "unit,time,event,miles\nA,1,Claim,10\nA,3,Claim,60\nA,9,End,\nB,2,Claim,10\n\
+               B,6,Claim,30\nB,8,End,40\nC,2,Claim,50\nC,5,Claim,120\nC,9,End,\nD,7,Claim,101\n\
+               D,9,End,\nE,0,Claim,0\nE,9,End,\n";
+    for (edited, options) in [(by_age, ""), (by_miles, "--by-mileage"), (cut, "--age-limit 4")] {
+        let expected = run(edited, "", "--model hpp").json();
+        for claims in [MILES, log] {
+            let options = format!("--model hpp --mileage miles --mileage-limit 100 {options}");
+            let found = run(claims, "", &options).json();
+            assert_eq!(found["rows"], expected["rows"], "{options}");
+            assert_eq!(found["claims"], found["reading"]["events"]);
+            assert!(
+                warns(&found, "2 claims past the mileage limit") && warns(&found, "median of 20")
+            );
+            assert!(!found["reading"].to_string().contains("cost") && !warns(&found, "cost"));
+        }
+    }
+}
+
+#[test]
+fn a_curve_by_mileage_counts_the_units_that_ran_that_far() {
+    // The table serves as the ends and as the rates: by age 2 or 10, at 5 or 20 miles for each, units
+    // have run 10, 40, 50 or 200 miles.
+    let options = "--mileage miles --by-mileage --mileage-limit 100 --population 40 --ends TABLE \
+                   --mileage-rates TABLE --at 10,45,100";
+    let found = run(MILES, "end,rate\n2,5\n10,20\n", options).json();
+    let steps = [3.0 / 40.0, 1.0 / 30.0, 1.0 / 20.0 + 1.0 / 10.0];
+    for (row, at_risk) in [40.0, 20.0, 10.0].into_iter().enumerate() {
+        assert_close(&found["rows"][row]["at_risk"], at_risk, 1e-12);
+        assert_close(&found["rows"][row]["mcf"], steps[..=row].iter().sum(), 1e-12);
+    }
+}
+
+#[test]
+fn faults_of_mileage_are_named() {
+    let limit = "--mileage miles --mileage-limit 100";
+    run(&MILES.replace(",60", ",-6"), "", limit).fails(1, &["unit A", "-6", "age 3"]);
+    run(&MILES.replace(",60", ","), "", limit).fails(1, &["row 3", "`miles`"]);
+    run(MILES, "", "--mileage miles --mileage-limit 1").fails(1, &["no claim within the limits"]);
+    assert!(warns(&run(&MILES.replace(",60", ",6"), "", limit).json(), "falls between"));
+    run(MILES, "", "--mileage miles").fails(2, &["--mileage-limit"]);
+    run(MILES, "", "--by-mileage").fails(2, &["--mileage COL"]);
+    run(MILES, "", &format!("{limit} --cost")).fails(2, &["not both"]);
+    let known = format!("{limit} --population 40 --ends TABLE");
+    run(MILES, "end\n9\n", &known).fails(2, &["--mileage-rates"]);
+    run(MILES, "", &format!("{known} --mileage-rates TABLE --by-mileage --ends-sampled"))
+        .fails(2, &["error of the survey"]);
+}

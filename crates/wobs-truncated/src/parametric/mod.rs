@@ -1,7 +1,10 @@
 //! Parametric fits to claims (Hu and Lawless 1994, §2, §3.1 and appendix C).
 
 mod form;
+mod frailty;
+mod negative_binomial;
 mod objective;
+mod survey;
 
 use serde::Serialize;
 use wobs_data::{CovarianceMatrix, Estimate, Unit, Warning};
@@ -9,12 +12,14 @@ use wobs_math::linalg::{dot, inverse, quadratic_form, times, transformed};
 use wobs_math::newton::Maximum;
 
 use self::form::{Expansion, Form, Named};
-use self::objective::{GivenNoClaim, Objective, add, add_square};
+use self::frailty::{FrailtyFit, Mixed, no_claim};
+use self::objective::{GivenNoClaim, Objective, add_square};
+use self::survey::survey_scores;
 use crate::claims::Claims;
-use crate::ends::{Ends, Stratum};
+use crate::ends::Stratum;
 use crate::error::TruncatedError;
 use crate::population::Unseen;
-use wobs_nhpp::{Model, Parameter};
+use wobs_nhpp::{Model, Parameter, ParameterKind};
 
 /// The coefficients are logarithms of rates, or slopes of them. One whose variance is above this
 /// stopped moving only because the likelihood had become flat to within rounding.
@@ -47,8 +52,11 @@ pub(crate) struct ParametricFit {
     pub(crate) summary: FittedModel,
     form: Form,
     coefficients: Vec<f64>,
+    /// The fit with frailty, unless that was not asked for or came to none.
+    frailty: Option<FrailtyFit>,
+    /// In the coefficients and any such frailty.
     inverse_information: Vec<f64>,
-    /// The same with the error of a sample of ends.
+    /// The same with the error of a sample of ends, in the coefficients alone.
     covariance: Vec<f64>,
     unseen: Option<Unseen>,
 }
@@ -56,7 +64,7 @@ pub(crate) struct ParametricFit {
 impl ParametricFit {
     /// Maximises (9) or (16) if the unseen units are given, and otherwise (1).
     pub(crate) fn new(
-        model: &Model,
+        (model, has_frailty): (&Model, bool),
         claims: &Claims,
         unseen: Option<Unseen>,
         horizon: f64,
@@ -65,13 +73,36 @@ impl ParametricFit {
             return Err(TruncatedError::NoSecondClaim);
         }
         let form: Form = Form::new(model, claims.ages(), horizon)?;
-        let Maximum { point: coefficients, at: best, .. } =
-            Objective::new(&form, claims, unseen.as_ref()).maximise()?;
+        let objective = Objective::new(&form, claims, unseen.as_ref());
+        let Maximum { point, at, .. } = objective.maximise()?;
+        let frailty: Option<FrailtyFit> = match has_frailty {
+            true => Mixed::new(&objective, claims)?.maximise(&point)?,
+            false => None,
+        };
+        let (point, best) = frailty.clone().map_or((point, at), |own| (own.point, own.at));
+        let coefficients: Vec<f64> = point[..form.size].to_vec();
         let inverse_information: Vec<f64> = (inverse(&best.information).ok())
             .filter(|inverse| inverse.iter().all(|entry| entry.abs() < LARGEST_VARIANCE))
-            .ok_or(TruncatedError::NoMaximum)?;
+            .ok_or(match frailty {
+                Some(_) => TruncatedError::NoFrailtyMaximum { population_known: unseen.is_some() },
+                None => TruncatedError::NoMaximum,
+            })?;
         let mut covariance: Vec<f64> = inverse_information.clone();
-        for (weight, score) in unseen.iter().flat_map(|u| survey_scores(&form, &coefficients, u)) {
+        let mut mean: Expansion = Expansion::zero(form.size);
+        let mut unclaimed = |end: f64, gradient: &mut [f64]| match frailty {
+            Some(_) => {
+                let term = no_claim(&form, &point, end, &mut mean);
+                term.gradient(&mean, gradient);
+                term.value
+            }
+            None => {
+                form.mcf(&point, end, &mut mean);
+                gradient.iter_mut().zip(&mean.gradient).for_each(|(out, slope)| *out = -slope);
+                -mean.value
+            }
+        };
+        let scores = unseen.iter().flat_map(|own| survey_scores(own, point.len(), &mut unclaimed));
+        for (weight, score) in scores {
             add_square(&mut covariance, weight, &times(&inverse_information, &score));
         }
         let describe = |(kind, free): Named| {
@@ -79,7 +110,15 @@ impl ParametricFit {
             let se = free.map(|(_, gradient)| quadratic_form(&covariance, &gradient).sqrt());
             Parameter::new(kind, estimate, se.filter(|se| se.is_finite()))
         };
-        let named: Vec<Named> = form.parameters(&coefficients);
+        let mut named: Vec<Named> = form.parameters(&coefficients);
+        for (_, gradient) in named.iter_mut().filter_map(|(_, free)| free.as_mut()) {
+            gradient.resize(point.len(), 0.0);
+        }
+        if has_frailty {
+            let gradient = || (0..point.len()).map(|k| f64::from(k == form.size)).collect();
+            let free = point.get(form.size).map(|&variance| (variance, gradient()));
+            named.push((ParameterKind::FrailtyVariance, free));
+        }
         let gradient =
             |(_, free): &Named| free.as_ref().map_or_else(Vec::new, |free| free.1.clone());
         let reported: Vec<f64> =
@@ -93,7 +132,17 @@ impl ParametricFit {
         let reported = CovarianceMatrix::new(known, &reported);
         let summary =
             FittedModel { parameters, log_likelihood: best.value, aic, covariance: reported };
-        Ok(ParametricFit { summary, form, coefficients, inverse_information, covariance, unseen })
+        let rows = covariance.chunks(point.len()).take(form.size);
+        let covariance: Vec<f64> = rows.flat_map(|row| &row[..form.size]).copied().collect();
+        Ok(ParametricFit {
+            summary,
+            form,
+            coefficients,
+            frailty,
+            inverse_information,
+            covariance,
+            unseen,
+        })
     }
 
     pub(crate) fn at(&self, ages: &[f64]) -> Vec<Option<Estimate>> {
@@ -118,6 +167,10 @@ impl ParametricFit {
         let (form, coefficients) = (&self.form, self.coefficients.as_slice());
         let mut at: Expansion = Expansion::zero(form.size);
         form.mcf(coefficients, age, &mut at);
+        if let Some(frailty) = &self.frailty {
+            let data = (claims, self.unseen.as_ref());
+            return frailty.influence(form, data, &self.inverse_information, &at.gradient);
+        }
         let leverage: Vec<f64> = times(&self.inverse_information, &at.gradient);
         let displaced: Option<(&Unseen, Vec<f64>)> = self.unseen.as_ref().map(|unseen| {
             let of_stratum = |stratum: &Stratum| {
@@ -146,37 +199,4 @@ impl ParametricFit {
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         self.form.empty_pieces().map(|piece| Warning::PieceWithoutEvents { piece }).collect()
     }
-}
-
-/// For each distinct limit in a sample of ends: its share over the sample's size, and what it does
-/// to the score (Hu and Lawless 1994, §4.2, by the delta method).
-fn survey_scores(form: &Form, coefficients: &[f64], unseen: &Unseen) -> Vec<(f64, Vec<f64>)> {
-    let ends: &Ends = &unseen.ends;
-    let Some((survey, size)) = ends.sample() else { return Vec::new() };
-    let mut scores: Vec<(f64, Vec<f64>)> =
-        survey.atoms().iter().map(|limit| (limit.1 / size, vec![0.0; form.size])).collect();
-    let mut at: Expansion = Expansion::zero(form.size);
-    for (stratum, &units) in ends.strata.iter().zip(&unseen.counts) {
-        let given: GivenNoClaim =
-            GivenNoClaim::new(form, coefficients, &ends.distribution_of(stratum));
-        let mut add_end = |sum: &mut [f64], end: f64, share: f64| {
-            form.mcf(coefficients, end, &mut at);
-            let weight: f64 = units * share * (-at.value - given.log_chance).exp();
-            add(sum, -weight, &at.gradient);
-            add(sum, weight, &given.mean.gradient);
-        };
-        let mut known = stratum.known.atoms().iter().peekable();
-        let (mut ended, mut left): (Vec<f64>, f64) = (vec![0.0; form.size], 1.0);
-        for (&(limit, _), (_, score)) in survey.atoms().iter().zip(&mut scores) {
-            while let Some(&(end, share)) = known.next_if(|end| end.0 < limit) {
-                add_end(&mut ended, end, share);
-                left -= share;
-            }
-            add(score, 1.0, &ended);
-            if known.peek().is_some() {
-                add_end(score, limit, left);
-            }
-        }
-    }
-    scores
 }

@@ -15,21 +15,21 @@ use crate::population::Unseen;
 const ROUNDING_ROOM: f64 = SUM_ROUNDING / NOISE;
 
 pub(super) struct Objective<'a> {
-    form: &'a Form,
-    cancellation: Cancellation,
+    pub(super) form: &'a Form,
+    pub(super) cancellation: Cancellation,
     /// The claims' part of the log-likelihood is `constant` plus `slopes` times the coefficients.
-    constant: f64,
-    slopes: Vec<f64>,
+    pub(super) constant: f64,
+    pub(super) slopes: Vec<f64>,
     claims: f64,
     /// The claimants' distinct ends, with their numbers.
     ends: Vec<(f64, f64)>,
     /// For each stratum, the number and the ends of its unseen units; `None` under likelihood (1).
-    unseen: Option<Vec<(f64, EndDistribution)>>,
+    pub(super) unseen: Option<Vec<(f64, EndDistribution)>>,
 }
 
 /// The MCF at the end of a unit without a claim.
 pub(super) struct GivenNoClaim {
-    pub(super) log_chance: f64,
+    log_chance: f64,
     /// The means of its gradient and its Hessian.
     pub(super) mean: Expansion,
     /// The covariance of its gradient.
@@ -135,6 +135,14 @@ impl<'a> Objective<'a> {
         Some(sum)
     }
 
+    /// How near to a maximum these claims let a search come.
+    pub(super) fn search(&self) -> Search {
+        // The logarithm of a chance near 1 has an error of rounding for each unseen unit.
+        let unseen: f64 = self.unseen.iter().flatten().map(|(units, _)| units).sum();
+        let cancelling: f64 = self.constant.abs() + self.claims + unseen * f64::EPSILON / NOISE;
+        Search::to_rounding_error(self.claims, ROUNDING_ROOM * cancelling)
+    }
+
     /// Climbs from a constant rate.
     pub(super) fn maximise(&self) -> Result<Maximum, TruncatedError> {
         let total = |ends: &[(f64, f64)]| ends.iter().map(|(end, units)| end * units).sum::<f64>();
@@ -146,10 +154,7 @@ impl<'a> Objective<'a> {
         let exposure: f64 = total(&self.ends) + unseen.sum::<f64>();
         let start: Vec<f64> = self.form.constant(self.claims / exposure);
         let axes: Vec<Axis> = start.iter().map(|&start| Axis::free(start, 1.0)).collect();
-        // The logarithm of a chance near 1 has an error of rounding for each unseen unit.
-        let unseen: f64 = self.unseen.iter().flatten().map(|(units, _)| units).sum();
-        let cancelling: f64 = self.constant.abs() + self.claims + unseen * f64::EPSILON / NOISE;
-        let search = Search::to_rounding_error(self.claims, ROUNDING_ROOM * cancelling);
+        let search: Search = self.search();
         let found = maximise(&mut |coefficients| self.evaluate(coefficients), &axes, start, search);
         self.cancellation.check()?;
         found.map_err(|_| TruncatedError::NoMaximum)

@@ -18,6 +18,7 @@ fn with_population(population: &Population) -> Vec<Truncated> {
         Truncated::parametric(Model::Power, known()),
         Truncated::parametric(Model::Loglinear, known()),
         Truncated::parametric(Model::Piecewise(vec![4.0]), known()),
+        Truncated::negative_binomial(Model::Power, known()),
     ]
 }
 
@@ -38,6 +39,7 @@ proptest! {
         let mut estimators = with_population(&fleet.population());
         estimators.extend([Truncated::conditional(), Truncated::unlinked(None)]);
         estimators.push(Truncated::parametric(Model::Power, None));
+        estimators.push(Truncated::negative_binomial(Model::Hpp, None));
         let (mut more, mut fewer) = (fleet.clone(), fleet.clone());
         more.claimants[row].copies += 1;
         fewer.claimants[row].copies -= 1;

@@ -3,7 +3,9 @@
 mod bad_input;
 mod cancellation;
 mod derivatives;
+mod ends;
 mod fleet;
+mod frailty;
 mod known_answers;
 mod literal;
 mod parametric;

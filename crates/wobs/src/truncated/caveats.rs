@@ -2,7 +2,7 @@
 
 use wobs_ci::Curve;
 use wobs_data::engine::is_after;
-use wobs_truncated::{TruncatedFit, TruncatedWarning};
+use wobs_truncated::{ParameterKind, TruncatedFit, TruncatedWarning};
 
 use super::Estimator;
 use crate::{Notice, counted, number};
@@ -30,7 +30,20 @@ pub(super) fn caveats(
     notices.extend(curve.warnings.iter().map(Notice::of_warning));
     let is_overdispersed =
         own.iter().any(|own| matches!(own, TruncatedWarning::Overdispersed { .. }));
-    if estimator == Estimator::Conditional && !is_overdispersed {
+    let mut parameters = fit.model().into_iter().flat_map(|model| &model.parameters);
+    let frailty = parameters.find(|own| own.kind == ParameterKind::FrailtyVariance);
+    let has_frailty = frailty.is_some_and(|own| own.estimate > 0.0);
+    if frailty.is_some() && !has_frailty {
+        let message = "the frailty variance is estimated as 0, so this is the Poisson fit";
+        notices.push(Notice::new("no_frailty", message));
+    }
+    if estimator == Estimator::Conditional && has_frailty {
+        notices.push(Notice::new(
+            "assumes_gamma_frailty",
+            "the number of units without a claim is inferred from the gamma form of the frailty, \
+             which the claims can hardly check; give the population if you know it",
+        ));
+    } else if estimator == Estimator::Conditional && !is_overdispersed {
         notices.push(Notice::new(
             "assumes_homogeneity",
             "this estimate is too high if some units are more prone to claims than others, which \

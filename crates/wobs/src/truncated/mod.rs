@@ -3,10 +3,12 @@
 mod caveats;
 mod claims;
 mod columns;
+mod mileage;
 mod options;
 mod population;
 mod read;
 mod sales;
+mod sensitivity;
 mod tables;
 
 use wobs_ci::Curve;
@@ -14,23 +16,14 @@ use wobs_data::engine::is_after;
 use wobs_data::{Sample, Variance};
 use wobs_io::Source;
 use wobs_nhpp::Model;
-use wobs_truncated::{Population, Sensitivity, Truncated, TruncatedFit};
+use wobs_truncated::{Population, Truncated, TruncatedFit};
 
 pub use self::options::{Estimator, Options};
 pub use self::population::PopulationOptions;
 pub use self::read::{Claims, read};
+pub use self::sensitivity::{EndsSensitivities, Sensitivities};
 use crate::curves::Points;
 use crate::{Context, Error, Input, Notice, analysis};
-
-/// The estimates if the population were of other sizes.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Sensitivities {
-    /// The ages of the estimates.
-    pub ages: Vec<f64>,
-    /// Each change of size in percent, with the estimates under it.
-    pub sizes: Vec<(f64, Sensitivity)>,
-}
 
 /// The estimated curve.
 #[derive(Clone, Debug)]
@@ -54,6 +47,8 @@ pub struct Outcome {
     pub points: Points,
     /// With `sensitivity`, the estimates for other sizes of the population.
     pub sensitivity: Option<Sensitivities>,
+    /// With `ends_sensitivity`, those for other distributions of its ends.
+    pub ends_sensitivity: Option<EndsSensitivities>,
     /// What to beware of.
     pub notices: Vec<Notice>,
     fitter: Truncated,
@@ -97,8 +92,9 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
             "the claims were read for the conditional estimator, without their population";
         return Err(Error::usage("read_otherwise", message));
     }
-    let model = options.model.is_given().then(|| options.model.model()).transpose()?;
+    let model = options.has_model().then(|| options.model.model()).transpose()?;
     let fitter = match (estimator, model.clone(), population.clone()) {
+        (_, Some(model), all) if options.frailty => Truncated::negative_binomial(model, all),
         (_, Some(model), population) => Truncated::parametric(model, population),
         (Estimator::Unlinked, _, population) => Truncated::unlinked(population),
         (Estimator::Moment, _, Some(population)) => Truncated::moment(population),
@@ -118,6 +114,7 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
         population,
         points: Points::default(),
         sensitivity: None,
+        ends_sensitivity: None,
         notices: Vec::new(),
         fitter,
     };
@@ -137,6 +134,11 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
             notices.add(Notice::new("not_estimable", message));
         }
         outcome.sensitivity = Some(found);
+    }
+    if let Some(percents) = &options.ends_sensitivity {
+        let found = outcome.ends_sensitivities(percents)?;
+        notices.extend(found.idle());
+        outcome.ends_sensitivity = Some(found);
     }
     outcome.notices = notices.finish();
     Ok(outcome)
@@ -191,15 +193,5 @@ impl Outcome {
             curve.intervals.iter_mut().flatten().for_each(|own| own.upper = own.upper.min(1.0));
         }
         Ok(curve)
-    }
-
-    fn sensitivities(&self, given: &[f64]) -> Result<Sensitivities, Error> {
-        let mut percents: Vec<f64> = given.iter().flat_map(|&p| [-p, p]).chain([0.0]).collect();
-        percents.sort_by(f64::total_cmp);
-        percents.dedup();
-        let changes: Vec<_> = percents.iter().map(|percent| percent / 100.0).collect();
-        let ages = self.options.at.clone().unwrap_or_else(|| vec![self.fit.horizon()]);
-        let sizes = self.fitter.sensitivity(&self.sample, &changes, &ages)?;
-        Ok(Sensitivities { ages, sizes: percents.into_iter().zip(sizes).collect() })
     }
 }

@@ -48,8 +48,13 @@ options! {
         );
         /// The form of the intensity, if it is not left free.
         model: ModelOptions => reword("model", "Fit an intensity of this form instead of free steps");
+        /// Let the units' rates differ by a gamma frailty: a negative binomial fit of --model
+        frailty: bool => heading(ESTIMATOR);
         /// Add a table for a population that is smaller or larger by these percentages
         sensitivity: Option<Vec<f64>> => value("P1,P2,…"), rule(Rule::Percent), implied("5,10,20");
+        /// Add a table for a hazard of leaving observation that is lower or higher by these
+        /// percentages
+        ends_sensitivity: Option<Vec<f64>> => value("P1,P2,…"), rule(Rule::Percent), implied("5,10,20");
         /// How to find confidence intervals.
         interval: IntervalOptions;
         /// Ages at which to answer
@@ -69,7 +74,8 @@ impl Checked for Options {
             return Err(Error::refused(name, why));
         }
         let (is_known, has_model, has_costs) =
-            (self.population.is_known(), self.model.is_given(), self.data.cost);
+            (self.population.is_known(), self.has_model(), self.data.cost);
+        let has_sensitivity = self.sensitivity.is_some() || self.ends_sensitivity.is_some();
         let default_estimator = || Remedy::new("for one that does").remove("estimator");
         Err(match self.estimator {
             _ if self.interval.method() == Method::Profile => Error::conflict(
@@ -86,7 +92,7 @@ impl Checked for Options {
                 )
                 .remedy(Remedy::new("for the default intervals").remove("ci"))
             }
-            _ if self.sensitivity.is_some() && !is_known => {
+            _ if has_sensitivity && !is_known => {
                 self.population.needed_by("a table of sensitivity", &self.data)
             }
             Some(KnownPopulation | Moment) if !is_known => {
@@ -94,9 +100,9 @@ impl Checked for Options {
             }
             Some(Moment | Unlinked) if has_model => {
                 Error::conflict("this estimator takes no model", default_estimator())
-                    .remedy(Remedy::new("to keep it").remove("model").remove("breaks"))
+                    .remedy(self.without_model(Remedy::new("to keep it")))
             }
-            Some(Conditional) if self.sensitivity.is_some() => Error::conflict(
+            Some(Conditional) if has_sensitivity => Error::conflict(
                 "this estimator does not use the population, so it has no sensitivity to it",
                 default_estimator(),
             ),
@@ -105,7 +111,7 @@ impl Checked for Options {
             }
             _ if has_costs && has_model => Error::conflict(
                 "a model counts claims and cannot add up costs",
-                Remedy::new("").remove("model").remove("breaks").remove("estimator"),
+                self.without_model(Remedy::new("")).remove("estimator"),
             ),
             Some(Conditional | KnownPopulation) if has_costs => {
                 Error::conflict("this estimator does not add up costs", default_estimator())
@@ -116,9 +122,19 @@ impl Checked for Options {
 }
 
 impl Options {
+    /// Frailty alone takes the default model.
+    pub(super) fn has_model(&self) -> bool {
+        self.model.is_given() || self.frailty
+    }
+
+    fn without_model(&self, remedy: Remedy) -> Remedy {
+        let remedy = remedy.remove("model").remove("breaks");
+        if self.frailty { remedy.remove("frailty") } else { remedy }
+    }
+
     pub(super) fn choose(&self, are_linked: bool) -> Result<Estimator, Error> {
         match self.estimator {
-            None | Some(Estimator::Unlinked) if !are_linked && !self.model.is_given() => {
+            None | Some(Estimator::Unlinked) if !are_linked && !self.has_model() => {
                 Ok(Estimator::Unlinked)
             }
             _ if !are_linked => {
@@ -126,12 +142,12 @@ impl Options {
                                with no model";
                 let unlinked = Remedy::new("to use it").set("estimator", "unlinked");
                 Err(Error::data("claims_unlinked", message)
-                    .remedy(unlinked.remove("model").remove("breaks"))
+                    .remedy(self.without_model(unlinked))
                     .remedy(Remedy::new("if a column does name it").ask("unit", "COL")))
             }
             Some(estimator) => Ok(estimator),
             None if !self.population.is_known() => Ok(Estimator::Conditional),
-            None if self.model.is_given() => Ok(Estimator::KnownPopulation),
+            None if self.has_model() => Ok(Estimator::KnownPopulation),
             None => Ok(Estimator::Moment),
         }
     }

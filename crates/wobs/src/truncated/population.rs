@@ -29,6 +29,11 @@ options! {
         mileage_limit: Option<f64> => value("MILES"), rule(Rule::Positive);
         /// A survey of miles for each unit of age: columns `rate` and, optionally, `weight`
         mileage_rates: Option<Source>;
+        /// The column of the claims that holds the mileage at each; a claimant then ends where it
+        /// reaches --mileage-limit
+        mileage: Option<String> => value("COL");
+        /// Give the curve by that mileage instead of by age; --at, --until and --breaks are in miles
+        by_mileage: bool;
         /// Count the error of a sample: that of --mileage-rates if given, and otherwise of the ends
         ends_sampled: bool;
         /// The size of that sample
@@ -86,21 +91,30 @@ impl PopulationOptions {
             let message = "sales give ages only with the date up to which claims are complete";
             return Err(Error::missing(message, Remedy::new("").ask("as_of", "DATE")));
         }
-        // Each option, one that it needs, and the word for that one's value.
+        self.check_mileage(data)?;
+        // The claimants' own mileage serves without a population.
+        let is_own = |option: &str| {
+            self.mileage.is_some() && ["mileage", "by_mileage", "mileage_limit"].contains(&option)
+        };
+        let needs_survey = self.is_known() || self.mileage.is_none();
+        // Each option, one that it needs, the word for that one's value, and whether the need holds.
         let needs = [
-            ("mileage_limit", "mileage_rates", Some("FILE")),
-            ("mileage_rates", "mileage_limit", Some("MILES")),
-            ("sample_size", "ends_sampled", None),
+            ("by_mileage", "mileage", Some("COL"), true),
+            ("by_mileage", "mileage_rates", Some("FILE"), needs_survey),
+            ("mileage", "mileage_limit", Some("MILES"), !self.by_mileage),
+            ("mileage_limit", "mileage_rates", Some("FILE"), needs_survey),
+            ("mileage_rates", "mileage_limit", Some("MILES"), !self.by_mileage),
+            ("sample_size", "ends_sampled", None, true),
         ];
-        for (option, needed, value) in needs {
-            if self.is_given(option) && !self.is_given(needed) {
+        for (option, needed, value, holds) in needs {
+            if holds && self.is_given(option) && !self.is_given(needed) {
                 let remedy = value.map_or(Remedy::new("").enable(needed), |kind| {
                     Remedy::new("").ask(needed, kind)
                 });
                 return Err(Error::missing("it needs another option", remedy).about(option));
             }
         }
-        match self.given().first().filter(|_| !self.is_known()) {
+        match self.given().iter().find(|(option, _)| !self.is_known() && !is_own(option)) {
             Some((option, _)) => {
                 let error =
                     Error::usage("missing_option", "it needs the population's ends or sales");
@@ -108,6 +122,24 @@ impl PopulationOptions {
             }
             None => Ok(()),
         }
+    }
+
+    fn check_mileage(&self, data: &DataOptions) -> Result<(), Error> {
+        if self.mileage.is_some() && (data.cost || data.is_given("cost_column")) {
+            let counts = Remedy::new("to count claims").remove("cost").remove("cost_column");
+            let costs = Remedy::new("for costs by age, which need no claimant's end");
+            let error = Error::conflict("a claim can have a mileage or a cost, not both", counts);
+            return Err(error.remedy(costs.remove("mileage").remove("by_mileage")));
+        }
+        if self.by_mileage && self.ends_sampled {
+            let message = "a curve by mileage cannot count the error of the survey";
+            let remedy = Remedy::new("to take its rates as exact");
+            return Err(Error::conflict(
+                message,
+                remedy.remove("ends_sampled").remove("sample_size"),
+            ));
+        }
+        Ok(())
     }
 
     /// Opens the table of ends or of sales, if there is one. `claims` is the file of claims.
@@ -146,23 +178,35 @@ impl PopulationOptions {
                 Error::conflict(message, Remedy::new("").remove("stratum")).about("stratum")
             );
         }
-        for limit in [given.age_limit, given.until].into_iter().flatten() {
+        for limit in given.age_limit.into_iter().chain(given.until.filter(|_| !self.by_mileage)) {
             ends = ends.with_age_limit(limit)?;
         }
-        if let (Some(limit), Some(source)) = (self.mileage_limit, &self.mileage_rates) {
+        if let Some(source) = &self.mileage_rates {
             let mut survey = Columns::open_beside(source, None, "the mileage rates", options)?;
             let rates = survey.numbers(("rate", "rate"))?;
             let weights = survey.numbers_or_ones(("weight", "weight"), rates.len())?;
-            ends = (ends.with_mileage_limit(limit, rates.into_iter().zip(weights)))
-                .map_err(|error| located(error, &mut survey))?;
+            let rates = rates.into_iter().zip(weights);
+            ends = match self.mileage_limit.filter(|_| !self.by_mileage) {
+                Some(limit) => ends.with_mileage_limit(limit, rates),
+                None => ends.in_miles(rates).and_then(|ends| {
+                    self.mileage_limit
+                        .into_iter()
+                        .chain(given.until)
+                        .try_fold(ends, Ends::with_age_limit)
+                }),
+            }
+            .map_err(|error| located(error, &mut survey))?;
             notices.extend(survey.notices(&[Remedy::new(WEIGHT_ADVICE)]));
             survey.file.add_to(&mut claims.input.reading);
             if !self.ends_sampled {
                 let notice =
                     Notice::new("survey_taken_as_exact", "the mileage rates are taken as exact");
-                notices.push(
-                    notice.remedy(Remedy::new("to count their error").enable("ends_sampled")),
-                );
+                notices.push(match self.by_mileage {
+                    true => notice,
+                    false => {
+                        notice.remedy(Remedy::new("to count their error").enable("ends_sampled"))
+                    }
+                });
             }
         }
         if self.ends_sampled {
@@ -224,6 +268,19 @@ impl PopulationOptions {
             TruncatedError::NoSecondClaim => {
                 self.remedies(data).map(|own| own.remove("estimator")).into()
             }
+            TruncatedError::NoFrailtyMaximum { population_known: false, .. }
+                if !self.is_known() =>
+            {
+                self.remedies(data).map(|own| own.remove("estimator")).into()
+            }
+            TruncatedError::NoFrailtyMaximum { .. } | TruncatedError::TooManyClaims { .. } => {
+                let remedy = Remedy::new("for the default estimator");
+                vec![
+                    ["frailty", "model", "breaks", "estimator"]
+                        .into_iter()
+                        .fold(remedy, Remedy::remove),
+                ]
+            }
             TruncatedError::PopulationTooSmall { .. } => {
                 vec![Remedy::new("to raise it").ask("population", "M")]
             }
@@ -238,6 +295,13 @@ impl PopulationOptions {
             _ => Vec::new(),
         };
         Error::from(error).with_remedies(remedies)
+    }
+
+    pub(super) fn record_mileage(&self, document: &mut Document) {
+        if let Some(column) = &self.mileage {
+            document.setting("mileage", column).setting("by_mileage", self.by_mileage);
+            document.setting("mileage_limit", self.mileage_limit);
+        }
     }
 
     pub(super) fn record(&self, population: &Population, document: &mut Document) {

@@ -5,8 +5,8 @@ use wobs_io::{Remedy, Source};
 use wobs_truncated::{Population, claimants};
 
 use super::claims::{self, ClaimFile};
-use super::{Estimator, Options, PopulationOptions};
-use crate::{Context, DataOptions, Error, Input, Notice, analysis, number};
+use super::{Estimator, Options, PopulationOptions, mileage};
+use crate::{Context, Error, Input, Notice, analysis, number};
 
 /// Zero-truncated data: the units with a claim, and what is known of all units.
 #[derive(Clone, Debug)]
@@ -45,7 +45,12 @@ fn read_checked(source: Source, options: &Options, context: &Context) -> Result<
     let is_ignored = options.estimator == Some(Estimator::Conditional) && described.is_known();
     let table = if is_ignored { None } else { described.open(&source, &reading)? };
     reading.by = table.as_ref().and_then(|own| described.stratum_column(own));
-    let mut file = claims::read(source, given, reading.clone(), described.has_sales())?;
+    let mut of_claims = reading.clone();
+    described.mileage.iter().for_each(|column| mileage::ask_for(column, &mut of_claims));
+    let mut file =
+        claims::read(source, given, of_claims, described.has_sales()).map_err(|error| {
+            described.mileage.iter().fold(error, |own, name| mileage::explain(own, name))
+        })?;
     if is_ignored {
         let message = "the population is ignored: the conditional estimator does not use it";
         let remedy = Remedy::new("to use it").remove("estimator");
@@ -54,7 +59,11 @@ fn read_checked(source: Source, options: &Options, context: &Context) -> Result<
     let population =
         table.map(|own| described.read(own, (given, &reading), &mut file)).transpose()?;
     let population = population.map(|own| with_strata(own, &file)).transpose()?;
-    let sample = cut(&file, given)?;
+    if let Some(column) = &described.mileage {
+        mileage::apply(&mut file, column, described, given.age_limit)?;
+    }
+    // The mileage has allowed for the age limit, which a curve by mileage could no longer do.
+    let sample = cut(&file, given.until, given.age_limit.filter(|_| described.mileage.is_none()))?;
     let reading = &mut file.input.reading;
     reading.events = Some(sample.event_count());
     if let (Some(ended), Some(limit)) = (&mut reading.ended, given.age_limit) {
@@ -77,9 +86,9 @@ fn with_strata(population: Population, claims: &ClaimFile) -> Result<Population,
 
 /// Cuts the claims at the horizon and the age limit. A unit none of whose claims count is then one of
 /// the unseen.
-fn cut(claims: &ClaimFile, given: &DataOptions) -> Result<Sample, Error> {
+fn cut(claims: &ClaimFile, until: Option<f64>, age_limit: Option<f64>) -> Result<Sample, Error> {
     let sample = &claims.sample;
-    let limit = given.until.into_iter().chain(given.age_limit).reduce(f64::min);
+    let limit = until.into_iter().chain(age_limit).reduce(f64::min);
     let limit = limit.filter(|&limit| limit < sample.horizon());
     // Units that never had a claim are a fault, which the fit must still find.
     let lost_claims =
@@ -91,7 +100,7 @@ fn cut(claims: &ClaimFile, given: &DataOptions) -> Result<Sample, Error> {
     claimants(&sample.between(None, limit)?).ok_or_else(|| {
         let age = number(limit.unwrap_or(sample.horizon()));
         let error = Error::data("no_fit", format!("no claim comes by age {age}"));
-        let option = if limit == given.until { "until" } else { "age_limit" };
+        let option = if limit == until { "until" } else { "age_limit" };
         error.remedy(Remedy::new("to look further").ask(option, "AGE"))
     })
 }

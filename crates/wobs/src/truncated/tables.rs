@@ -2,7 +2,7 @@
 
 use wobs_io::Table;
 
-use super::{Outcome, Sensitivities};
+use super::{EndsSensitivities, Outcome, Sensitivities};
 use crate::curves::Points;
 use crate::document::column;
 use crate::model::record_model;
@@ -19,6 +19,20 @@ impl Sensitivities {
             .with("population", column(rows(), |(_, size)| size.1.population))
             .with("mcf", column(rows(), |(age, size)| Some(size.1.estimates[age]?.mcf)))
             .with("se", column(rows(), |(age, size)| size.1.estimates[age]?.se()))
+    }
+}
+
+impl EndsSensitivities {
+    /// A row for each age and hazard: `ends_sensitivity` in JSON.
+    pub fn table(&self) -> Table {
+        let rows =
+            || (0..self.ages.len()).flat_map(|age| self.hazards.iter().map(move |own| (age, own)));
+        Table::new()
+            .with("time", column(rows(), |(age, _)| self.ages[age]))
+            .with("percent", column(rows(), |(_, own)| own.0))
+            .with("at_risk", column(rows(), |(age, own)| own.1.at_risk[age]))
+            .with("mcf", column(rows(), |(age, own)| Some(own.1.estimates[age]?.mcf)))
+            .with("se", column(rows(), |(age, own)| own.1.estimates[age]?.se()))
     }
 }
 
@@ -48,7 +62,9 @@ impl Tabulate for Outcome {
         }
         if let Some(model) = &self.model {
             record_model(model, &mut document);
+            document.setting("frailty", self.options.frailty);
         }
+        self.options.population.record_mileage(&mut document);
         document.setting("at", &self.options.at).setting("estimator", self.estimator.name());
         self.options.interval.record(self.variance(), &mut document);
         document.value("claims", self.sample.event_count()).value("claimants", self.claimants());
@@ -61,6 +77,9 @@ impl Tabulate for Outcome {
         }
         if let Some(sensitivity) = &self.sensitivity {
             document.table("sensitivity", sensitivity.table());
+        }
+        if let Some(sensitivity) = &self.ends_sensitivity {
+            document.table("ends_sensitivity", sensitivity.table());
         }
         document
     }
