@@ -8,6 +8,7 @@ mod ch3;
 mod ch4;
 mod checks;
 mod ci;
+mod contrasts;
 mod dynamic;
 mod peers;
 mod plot;
@@ -31,6 +32,7 @@ enum Task {
     ReproduceCauses(causes::Args),
     ReproduceTruncated(truncated::Args),
     ReproduceDynamic(dynamic::Args),
+    Contrasts(contrasts::Args),
     Calibration(calibration::Args),
     ModelChecks(checks::Args),
     Reweighting(reweighting::Args),
@@ -51,6 +53,7 @@ impl Task {
             Task::ReproduceCauses(args) => causes::run(args),
             Task::ReproduceTruncated(args) => truncated::run(args),
             Task::ReproduceDynamic(args) => dynamic::run(args),
+            Task::Contrasts(args) => contrasts::run(args),
             Task::Calibration(args) => calibration::run(args),
             Task::ModelChecks(args) => checks::run(args),
             Task::Reweighting(args) => reweighting::run(args),

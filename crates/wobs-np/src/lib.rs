@@ -34,7 +34,7 @@ mod windows;
 
 pub use error::{GroupError, NonparametricError};
 pub use estimator::Nonparametric;
-pub use groups::{GroupTest, GroupVerdict};
+pub use groups::{AgeWeight, Contrast, GroupTest, GroupVerdict, Measure};
 pub use permutation::Reference;
 pub use terminal::GhoshLin;
 pub use windows::{WindowClass, WindowFeature, WindowTest, WindowTestError};

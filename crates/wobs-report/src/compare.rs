@@ -3,6 +3,7 @@
 use wobs::compare::{ComparedGroup, Outcome};
 use wobs::curves::CurveMethod;
 use wobs::stats::ci::Difference;
+use wobs::stats::np::AgeWeight;
 use wobs::{Context, Error};
 use wobs_data::engine::is_after;
 use wobs_data::{Sample, Window};
@@ -15,15 +16,18 @@ use crate::{Scale, number, phrases};
 
 /// The groups, the test, and the differences, thinned if they are long.
 pub fn text(outcome: &Outcome) -> String {
-    let Outcome { input, sample, method, groups, reference, .. } = outcome;
+    let Outcome { input, sample, method, groups, reference, options, .. } = outcome;
     let mut screen = Screen::about_curves(input, sample, method, outcome.terminal_events);
     screen.table(&outcome.group_table());
     match &outcome.test {
         Ok(test) => {
             let (what, statistic, df) =
                 (phrases::compared(method), number(test.statistic), test.df);
+            let early = if options.weight == AgeWeight::Early { ", early weights" } else { "" };
+            let within =
+                options.strata.as_ref().map_or(String::new(), |own| format!(", within {own}"));
             screen.line(format!(
-                "Test of equal {what} (robust score): statistic {statistic} on {df} df"
+                "Test of equal {what} (robust score{early}{within}): statistic {statistic} on {df} df"
             ));
             screen.p_values(
                 [test.p_value, test.p_value_chi2],
@@ -35,6 +39,10 @@ pub fn text(outcome: &Outcome) -> String {
     }
     if groups.len() > 1 {
         let other = if groups.len() == 2 { &groups[1 - reference].group } else { "each group" };
+        screen
+            .gap()
+            .line(format!("By how much {other} differs from {}:", groups[*reference].group));
+        screen.table(&outcome.contrast_table());
         screen
             .gap()
             .line(format!("The curve of {other} less that of {}:", groups[*reference].group));

@@ -1,6 +1,7 @@
 //! Causes, groups and deaths, against answers on paper and slow, literal twins.
 
 mod cancellation;
+mod contrasts;
 mod curves;
 mod deaths;
 mod equality;

@@ -147,3 +147,56 @@ fn deaths_that_cannot_be_are_refused() {
             && run.stderr.contains("no row has the terminal word")
     );
 }
+
+/// `coxph(Surv(start, stop, event) ~ rx, cluster = id, ties = "breslow")`, and with `strata(number)`.
+#[test]
+fn the_rate_ratio_and_the_stratified_test_are_those_of_coxph() {
+    for (options, [ratio, se, statistic]) in [
+        ("", [0.730590801428, 0.187865921713, 1.584854236]),
+        ("--strata number", [0.592889339434, 0.154836803418, 4.357173946355]),
+    ] {
+        let found =
+            wobs(&format!("compare fixtures/bladder.csv --by rx {options} --format json")).json();
+        assert_eq!(found["contrasts"][0]["measure"], "rate_ratio");
+        assert_close(&found["contrasts"][0]["estimate"], ratio, 1e-7);
+        assert_close(&found["contrasts"][0]["se"], se, 1e-7);
+        assert_close(&found["test"]["statistic"], statistic, 1e-9);
+    }
+}
+
+#[test]
+fn the_ratio_of_means_is_that_of_the_curves_at_the_greatest_age() {
+    let found = wobs(&format!("compare {TRIAL} --by treatment --at 30,12")).json();
+    let (row, contrast) = (&found["rows"][0], &found["contrasts"][1]);
+    assert_eq!((&contrast["measure"], &contrast["time"]), (&"mcf_ratio".into(), &row["time"]));
+    let [own, base] = ["mcf", "reference_mcf"].map(|key| row[key].as_f64().unwrap());
+    assert_close(&contrast["estimate"], own / base, 1e-12);
+    assert_eq!(found["contrasts"][4]["measure"], "while_alive_ratio");
+    let late = wobs("compare fixtures/bladder.csv --by rx --at 62 --format json");
+    assert!(late.json()["contrasts"][1].is_null() && late.stderr.contains("every age up to 62"));
+}
+
+#[test]
+fn faults_of_strata_are_named() {
+    let data = |last: &str| {
+        format!("id,start,stop,event,arm,site\nA,0,4,1,a,x\nB,0,5,1,b,x\nB,5,7,0,b,{last}\n")
+    };
+    wobs_on(data("y"), "compare - --by arm --strata site").fails(1, &["row 4", "within unit B"]);
+    wobs_on(data(""), "compare - --by arm --strata site").fails(1, &["row 4", "`site`"]);
+    wobs_on(data("x"), "compare - --by arm --strata sight").fails(1, &["sight"]);
+    wobs_on(data("x"), "compare - --by arm --strata arm").fails(2, &["nothing to compare"]);
+}
+
+#[test]
+#[ignore = "reads data that may not be redistributed"]
+fn third_party_trial_has_its_means_areas_and_while_alive_rates() {
+    let file = crate::run::shared("data/field/hf_action.csv");
+    let found =
+        wobs(&format!("compare {file} --by treatment --terminal 2 --at 3 --format json")).json();
+    for (row, own, base) in
+        [(1, 1.92406242, 2.11849628), (2, 3.23208509, 3.49643064), (4, 0.687763147, 0.793667441)]
+    {
+        assert_close(&found["contrasts"][row]["value"], own, 1e-6);
+        assert_close(&found["contrasts"][row]["reference_value"], base, 1e-6);
+    }
+}

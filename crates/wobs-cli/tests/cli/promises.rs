@@ -26,6 +26,7 @@ fit - --bootstrap 0 --frailty --per-unit
 forecast - --horizon 5 --bootstrap 0
 forecast - --horizon 5 --bootstrap 0 --per-unit --by depot
 compare - --by depot --permutations 99
+compare fixtures/bladder.csv --by rx --permutations 99 --strata size
 causes - --permutations 99 --pairwise
 causes - --permutations 0 --by depot --among brakes,lights
 truncated fixtures/claimants.csv

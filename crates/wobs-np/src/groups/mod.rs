@@ -1,7 +1,10 @@
-//! The test that groups of units have one MCF.
+//! The test that groups of units have one MCF, and the contrasts between them.
 
+mod contrast;
+mod rate_ratio;
 mod score;
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use rand::seq::SliceRandom;
@@ -10,10 +13,11 @@ use wobs_data::engine::is_after;
 use wobs_data::{Sample, Window};
 use wobs_math::Stream;
 
-use self::score::{Member, Pool, Scores};
+pub use self::contrast::{Contrast, Measure};
+use self::score::{Member, Pool, Scores, Totals, early_weights};
 use crate::error::GroupError;
 use crate::permutation::{
-    Form, MANY_UNITS, Reference, USUAL_PERMUTATIONS, choose_reference, p_value,
+    Form, MANY_UNITS, Reference, USUAL_PERMUTATIONS, choose_reference, effective_units, p_value,
 };
 
 /// Each group takes a pass over the sample, and a score for every unit.
@@ -43,6 +47,26 @@ pub(crate) const MAX_GROUPS: usize = 100;
 pub struct GroupTest {
     permutations: u32,
     seed: u64,
+    weight: AgeWeight,
+}
+
+/// How a [`GroupTest`] weights the ages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum AgeWeight {
+    /// All alike, which is best if one group's rate is a multiple of the other's.
+    #[default]
+    Equal,
+    /// Each by the share of all events that come at that age or later.
+    Early,
+}
+
+/// The units of one stratum that are tested, each with its group.
+struct Stratum<'a> {
+    pool: Pool<'a>,
+    members: Vec<Member>,
+    groups: Vec<usize>,
 }
 
 /// What a [`GroupTest`] found.
@@ -68,7 +92,7 @@ pub struct GroupVerdict {
 
 impl Default for GroupTest {
     fn default() -> GroupTest {
-        GroupTest { permutations: USUAL_PERMUTATIONS, seed: 1 }
+        GroupTest { permutations: USUAL_PERMUTATIONS, seed: 1, weight: AgeWeight::Equal }
     }
 }
 
@@ -88,6 +112,11 @@ impl GroupTest {
         GroupTest { seed, ..self }
     }
 
+    /// Sets the weights of the ages.
+    pub fn weight(self, weight: AgeWeight) -> GroupTest {
+        GroupTest { weight, ..self }
+    }
+
     /// Tests the groups that `labels` name, one label for each row of the sample. A group of one
     /// unit, or one that was never watched beside another, is left out.
     ///
@@ -98,37 +127,77 @@ impl GroupTest {
         sample: &Sample,
         labels: &[L],
     ) -> Result<GroupVerdict, GroupError> {
+        self.run_within(sample, labels, vec![((0..labels.len()).collect(), sample.clone())])
+    }
+
+    /// The same with units compared, and permuted, only within the `strata`, one for each row.
+    ///
+    /// # Errors
+    /// As [`run`](GroupTest::run).
+    pub fn run_stratified<L: Ord + Clone + Display, S: Ord + Clone>(
+        &self,
+        sample: &Sample,
+        labels: &[L],
+        strata: &[S],
+    ) -> Result<GroupVerdict, GroupError> {
+        let wrong_length =
+            |_| GroupError::WrongLength { given: strata.len(), units: sample.units().len() };
+        let parts = sample.split(strata).map_err(wrong_length)?.into_iter().map(|own| own.1);
+        let mut rows: BTreeMap<&S, Vec<usize>> = BTreeMap::new();
+        strata.iter().enumerate().for_each(|(row, own)| rows.entry(own).or_default().push(row));
+        self.run_within(sample, labels, rows.into_values().zip(parts).collect())
+    }
+
+    /// `parts` are the strata, each with the positions of its rows in the whole sample.
+    fn run_within<L: Ord + Clone + Display>(
+        &self,
+        sample: &Sample,
+        labels: &[L],
+        parts: Vec<(Vec<usize>, Sample)>,
+    ) -> Result<GroupVerdict, GroupError> {
         let wrong_length =
             |_| GroupError::WrongLength { given: labels.len(), units: sample.units().len() };
         let (tested, left_out) = testable(sample.split(labels).map_err(wrong_length)?)?;
-        let (mut members, mut groups): (Vec<Member>, Vec<usize>) = (Vec::new(), Vec::new());
-        for (row, (unit, label)) in sample.units().zip(labels).enumerate() {
-            if let (Ok(group), false) = (tested.binary_search(label), unit.windows().is_empty()) {
-                members.push(Member { row, copies: unit.copies() as f64 });
-                groups.push(group);
+        let early = (self.weight == AgeWeight::Early).then(|| early_weights(sample));
+        let (mut strata, mut totals) = (Vec::new(), Totals::new(tested.len()));
+        let (mut scores, mut squares) = (Scores::default(), vec![Vec::new(); tested.len()]);
+        for (rows, part) in &parts {
+            sample.cancellation().check()?;
+            let (mut members, mut groups): (Vec<Member>, Vec<usize>) = (Vec::new(), Vec::new());
+            for (row, (unit, &whole)) in part.units().zip(rows).enumerate() {
+                let group = tested.binary_search(&labels[whole]);
+                if let (Ok(group), false) = (group, unit.windows().is_empty()) {
+                    members.push(Member { row, copies: unit.copies() as f64 });
+                    groups.push(group);
+                }
             }
+            let weight = |age: f64| early.as_ref().map_or(1.0, |weight| weight(age));
+            let pool = Pool::new(part, &members, tested.len(), weight);
+            scores.add(&pool, &members, &groups, &mut totals);
+            scores.list_squares(&members, &groups, &mut squares);
+            strata.push(Stratum { pool, members, groups });
         }
-        let pool = Pool::new(sample, &members, tested.len());
-        let mut scores = Scores::default();
-        let observed: Form = scores.statistic(&pool, &members, &groups);
+        let observed: Form = totals.statistic();
         sample.cancellation().check()?;
         if observed.rank == 0 {
             return Err(GroupError::NoInformation);
         }
 
-        let has_many_units: bool = scores.fewest_units(&pool, &members, &groups) >= MANY_UNITS;
-        let reference = choose_reference(has_many_units, self.permutations, pool.steps(&members));
+        let has_many_units: bool =
+            squares.into_iter().all(|own| effective_units(own.into_iter()) >= MANY_UNITS);
+        let steps: f64 = strata.iter().map(|own| own.pool.steps(&own.members)).sum();
+        let reference = choose_reference(has_many_units, self.permutations, steps);
+        let count: usize = tested.len();
         let shuffler = || {
-            // The units that share a row are dealt to the groups one by one.
-            let singles = members.iter().zip(&groups).flat_map(|(member, &group)| {
-                let single = Member { copies: 1.0, ..*member };
-                std::iter::repeat_n((single, group), member.copies as usize)
-            });
-            let (singles, mut groups): (Vec<Member>, Vec<usize>) = singles.unzip();
-            let (pool, mut scores) = (&pool, Scores::default());
+            let mut singles: Vec<_> = strata.iter().map(Stratum::singles).collect();
+            let (strata, mut scores) = (&strata, Scores::default());
             move |random: &mut Stream| {
-                groups.shuffle(random);
-                scores.statistic(pool, &singles, &groups).value
+                let mut totals = Totals::new(count);
+                for (stratum, (members, groups)) in strata.iter().zip(&mut singles) {
+                    groups.shuffle(random);
+                    scores.add(&stratum.pool, members, groups, &mut totals);
+                }
+                totals.statistic().value
             }
         };
         Ok(GroupVerdict {
@@ -140,6 +209,16 @@ impl GroupTest {
             groups: tested.iter().map(ToString::to_string).collect(),
             left_out,
         })
+    }
+}
+
+impl Stratum<'_> {
+    /// The units that share a row are dealt to the groups one by one.
+    fn singles(&self) -> (Vec<Member>, Vec<usize>) {
+        let of_row = |(member, &group): (&Member, &usize)| {
+            std::iter::repeat_n((Member { copies: 1.0, ..*member }, group), member.copies as usize)
+        };
+        self.members.iter().zip(&self.groups).flat_map(of_row).unzip()
     }
 }
 

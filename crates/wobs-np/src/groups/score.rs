@@ -4,11 +4,11 @@
 //! whether it is in the group and z̄ is the group's share of those at risk. The statistic is the sum
 //! of the scores, in the inverse of the sum of their squares.
 
-use wobs_data::engine::Timeline;
+use wobs_data::engine::{Timeline, is_after};
 use wobs_data::{Cancellation, Sample};
 use wobs_math::Real;
 
-use crate::permutation::{Form, ROUNDING, add_square, effective_units};
+use crate::permutation::{Form, ROUNDING, add_square};
 
 /// Some of the units of one row.
 #[derive(Clone, Copy)]
@@ -24,6 +24,7 @@ pub(super) struct Pool<'a> {
     groups: usize,
     at_risk: Vec<f64>,
     mean: Vec<f64>,
+    weights: Vec<f64>,
     floor: f64,
 }
 
@@ -45,7 +46,12 @@ fn count<'a>(
 }
 
 impl<'a> Pool<'a> {
-    pub(super) fn new(sample: &'a Sample, members: &[Member], groups: usize) -> Pool<'a> {
+    pub(super) fn new(
+        sample: &'a Sample,
+        members: &[Member],
+        groups: usize,
+        weight: impl Fn(f64) -> f64,
+    ) -> Pool<'a> {
         let (timeline, cancellation) = (sample.timeline(), sample.cancellation());
         let (mut at_risk, mut mean) = (Vec::new(), vec![0.0; timeline.ages.len()]);
         count(timeline, members.iter(), &mut at_risk);
@@ -57,7 +63,8 @@ impl<'a> Pool<'a> {
                 squares += member.copies * entry.square;
             }
         }
-        Pool { timeline, cancellation, groups, at_risk, mean, floor: ROUNDING * squares }
+        let weights: Vec<f64> = timeline.ages.iter().map(|&age| weight(age)).collect();
+        Pool { timeline, cancellation, groups, at_risk, mean, weights, floor: ROUNDING * squares }
     }
 
     /// About how much work one permutation takes.
@@ -75,14 +82,21 @@ pub(super) struct Scores {
     /// Each member's score for each group but the last, which the others determine.
     scores: Vec<f64>,
     counts: Vec<f64>,
-    /// z − z̄ in each slot, outside the group and inside it.
+    /// z − z̄ in each slot times its weight, outside the group and inside it.
     factors: Vec<[f64; 2]>,
     /// The sums of those times d̄, before each slot.
     drift: Vec<[f64; 2]>,
 }
 
 impl Scores {
-    pub(super) fn statistic(&mut self, pool: &Pool<'_>, members: &[Member], of: &[usize]) -> Form {
+    /// Adds the members' scores to the totals, when they are in the groups `of`.
+    pub(super) fn add(
+        &mut self,
+        pool: &Pool<'_>,
+        members: &[Member],
+        of: &[usize],
+        totals: &mut Totals,
+    ) {
         let (timeline, size) = (pool.timeline, pool.groups - 1);
         self.scores.resize(members.len() * size, 0.0);
         for group in (0..size).take_while(|_| !pool.cancellation.is_cancelled()) {
@@ -93,7 +107,8 @@ impl Scores {
             self.drift.push([0.0; 2]);
             for (slot, mean) in pool.mean.iter().enumerate() {
                 let share: f64 = self.counts[slot].over(pool.at_risk[slot]);
-                let (factors, before) = ([-share, 1.0 - share], self.drift[slot]);
+                let factors: [f64; 2] = [-share, 1.0 - share].map(|own| own * pool.weights[slot]);
+                let before: [f64; 2] = self.drift[slot];
                 self.factors.push(factors);
                 self.drift.push([0, 1].map(|side| before[side] + factors[side] * mean));
             }
@@ -109,27 +124,54 @@ impl Scores {
                 self.scores[index * size + group] = score;
             }
         }
-        let (mut sums, mut squares) = (vec![0.0; size], vec![0.0; size * size]);
+        let Totals { sums, squares, floor } = totals;
         let rows = members.iter().zip(self.scores.chunks_exact(size));
         for (member, scores) in rows.take_while(|_| !pool.cancellation.is_cancelled()) {
             sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += member.copies * score);
-            add_square(&mut squares, scores, member.copies);
+            add_square(squares, scores, member.copies);
         }
-        Form::new(&mut sums, &mut squares, pool.floor)
+        *floor += pool.floor;
     }
 
-    /// The least effective number of units in a group, by the last statistic's scores.
-    pub(super) fn fewest_units(&self, pool: &Pool<'_>, members: &[Member], of: &[usize]) -> f64 {
-        let in_group = |group: usize| {
-            let all = members.iter().zip(of).zip(self.scores.chunks_exact(pool.groups - 1));
-            effective_units(all.filter(|((_, own), _)| **own == group).map(
-                |((member, _), scores)| {
-                    let own: f64 =
-                        scores.get(group).copied().unwrap_or_else(|| scores.iter().sum());
-                    (member.copies, own * own)
-                },
-            ))
-        };
-        (0..pool.groups).map(in_group).fold(f64::INFINITY, f64::min)
+    /// Lists under each group its members' copies and squared scores for it, as they were last found.
+    pub(super) fn list_squares(
+        &self,
+        members: &[Member],
+        of: &[usize],
+        lists: &mut [Vec<(f64, f64)>],
+    ) {
+        let all = members.iter().zip(of).zip(self.scores.chunks_exact(lists.len() - 1));
+        for ((member, &group), scores) in all {
+            let own: f64 = scores.get(group).copied().unwrap_or_else(|| scores.iter().sum());
+            lists[group].push((member.copies, own * own));
+        }
     }
+}
+
+/// The sums of the scores and of their squares, over the strata so far.
+pub(super) struct Totals {
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+    floor: f64,
+}
+
+impl Totals {
+    pub(super) fn new(groups: usize) -> Totals {
+        Totals { sums: vec![0.0; groups - 1], squares: vec![0.0; (groups - 1).pow(2)], floor: 0.0 }
+    }
+
+    pub(super) fn statistic(mut self) -> Form {
+        Form::new(&mut self.sums, &mut self.squares, self.floor)
+    }
+}
+
+/// The share of the sample's events that come at an age or later.
+pub(super) fn early_weights(sample: &Sample) -> impl Fn(f64) -> f64 {
+    let timeline: &Timeline = sample.timeline();
+    let mut later: Vec<f64> = vec![0.0; timeline.ages.len() + 1];
+    for entry in &timeline.entries {
+        later[entry.slot as usize] += sample.weights()[entry.unit as usize] * entry.count;
+    }
+    (0..timeline.ages.len()).rev().for_each(|slot| later[slot] += later[slot + 1]);
+    move |age| later[timeline.ages.partition_point(|&own| is_after(age, own))].over(later[0])
 }

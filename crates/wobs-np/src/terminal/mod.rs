@@ -4,12 +4,14 @@
 //! A(t) − μ(t)·B(t), where A and B are running sums of its residuals in events and in deaths, so the
 //! variance at all ages follows from three sums of products.
 
+mod summary;
 mod sweep;
 
 use wobs_data::engine::{Parts, Support, Survival, estimates, is_after};
 use wobs_data::{Estimate, FitError, FittedMcf, McfEstimator, Sample, Variance, Warning};
 use wobs_math::{Real, running_sums};
 
+pub(crate) use self::summary::{Summaries, Summary};
 use self::sweep::{Lives, Process, observed_death};
 use crate::engine::Terms;
 use crate::error::NonparametricError;

@@ -1,12 +1,17 @@
 //! The test that groups have one MCF, and the differences between their curves.
 
+mod contrasts;
+mod strata;
 mod tables;
 
 use wobs_ci::Difference;
 use wobs_data::Sample;
 use wobs_io::{Labels, Remedy};
-use wobs_np::{GroupTest, GroupVerdict};
+use wobs_np::{AgeWeight, Contrast, GroupTest, GroupVerdict};
 
+use self::contrasts::Contrasts;
+pub(crate) use self::contrasts::is_about_contrasts;
+use self::strata::Strata;
 use crate::curves::{
     CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, Point, Points, sorted_ages,
     terminal_events,
@@ -18,6 +23,15 @@ pub use crate::permutations::PermutationOptions;
 use crate::permutations::{TEST, uncorrected};
 use crate::{Context, DataOptions, Dataset, Error, Input, Notice, counted, number};
 
+choices! {
+    impl AgeWeight {
+        /// All alike; best if one group's rate is a multiple of the other's
+        Equal = "equal",
+        /// Each by the share of events still to come; for a difference that fades
+        Early = "early",
+    }
+}
+
 options! {
     /// The options of `wobs compare`.
     pub struct Options {
@@ -25,20 +39,25 @@ options! {
         data: DataOptions => reword("by", "The column that names each unit's group");
         /// The group whose curve is taken from each of the others
         reference: Option<String> => value("GROUP"), default("the first"), heading(TEST);
+        /// A column of strata; the test and the rate ratio compare units only within each
+        strata: Option<String> => value("COL"), heading(TEST);
+        /// How the test weights the ages
+        weight: AgeWeight => heading(TEST);
         /// How the p-value is corrected.
         test: PermutationOptions;
         /// How to estimate the curves.
         curve: EstimatorOptions;
         /// How to find confidence intervals.
         interval: IntervalOptions;
-        /// Ages at which to answer
+        /// Ages at which to answer; the greatest is that of the contrasts
         at: Option<Vec<f64>> => ages, default("every age with an event");
     }
 }
 
 impl Options {
     fn needs(&self) -> Needs {
-        self.curve.process.needs()
+        let needs = self.curve.process.needs();
+        Needs { rows: self.strata.clone().map(|name| vec![name]).or(needs.rows), ..needs }
     }
 }
 
@@ -47,6 +66,10 @@ impl Checked for Options {
         if self.data.by.is_none() {
             let remedy = Remedy::new("to name their column").ask("by", "COL");
             return Err(Error::missing("there are no groups to compare", remedy));
+        }
+        if self.strata.is_some() && self.strata == self.data.by {
+            let message = "strata that are the groups leave nothing to compare";
+            return Err(Error::conflict(message, Remedy::new("").remove("strata")));
         }
         self.curve.check_with_terminal(&self.data, &self.interval, ModelUse::EstimatorAlone)
     }
@@ -65,6 +88,8 @@ pub struct ComparedGroup {
     /// Ages, each with its curve less the reference's if both have a value there. The reference
     /// itself has none.
     pub differences: Vec<(f64, Option<Difference>)>,
+    /// By how much it differs from the reference, which itself has none.
+    pub contrasts: Vec<Contrast>,
 }
 
 /// The comparison.
@@ -88,6 +113,8 @@ pub struct Outcome {
     /// The robust score test that their curves are equal, or with terminal events their rates
     /// among survivors.
     pub test: Result<GroupVerdict, Error>,
+    /// The age up to which the contrasts compare means and areas.
+    pub contrast_age: f64,
     /// What to beware of.
     pub notices: Vec<Notice>,
 }
@@ -108,7 +135,8 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
 
     let mut groups: Vec<_> =
         parts.into_iter().map(|part| summarise(part, &method, &mut notices, context)).collect();
-    let test = test(data, options, &mut notices, context);
+    let strata = options.strata.as_ref().map(|name| Strata::new(data, name)).transpose()?;
+    let test = test(data, options, strata.as_ref(), &mut notices, context);
     let base = groups[reference].clone();
     for own in groups.iter_mut().filter(|own| own.group != base.group) {
         context.check()?;
@@ -130,6 +158,13 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         notices.extend(caveats.into_iter().map(|notice| notice.about(&subject)));
         own.differences = ages.into_iter().zip(found).collect();
     }
+    let contrast_age = contrasts::age(&groups, options.at.as_deref());
+    let contrasts =
+        Contrasts { age: contrast_age, has_terminal: method.has_terminal, strata: strata.as_ref() };
+    for position in (0..groups.len()).filter(|&position| position != reference) {
+        groups[position].contrasts =
+            contrasts.between(&groups, [position, reference], &mut notices)?;
+    }
     Ok(Outcome {
         input: data.input.clone(),
         options: options.clone(),
@@ -139,6 +174,7 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         groups,
         reference,
         test,
+        contrast_age,
         notices: notices.finish(),
     })
 }
@@ -164,18 +200,30 @@ fn summarise(
     notices.of_group(&name, method.notices(&sample, &ages, &curve));
     let at_risk = vec![sample.at_risk(&ages)[0] as f64];
     let end = Points::new(ages, at_risk, curve.as_ref().ok()).point(0);
-    ComparedGroup { group: name.unwrap_or_default(), sample, end, differences: Vec::new() }
+    ComparedGroup {
+        group: name.unwrap_or_default(),
+        sample,
+        end,
+        differences: Vec::new(),
+        contrasts: Vec::new(),
+    }
 }
 
 fn test(
     data: &Dataset,
     options: &Options,
+    strata: Option<&Strata>,
     notices: &mut Notices,
     context: &Context,
 ) -> Result<GroupVerdict, Error> {
     let labels: Vec<&str> = data.groups.iter().flat_map(Labels::iter).flatten().collect();
     let test = GroupTest::new().permutations(options.test.permutations).seed(options.interval.seed);
-    let verdict = (test.run(&context.attach(&data.sample), &labels).map_err(Error::from))
+    let (test, sample) = (test.weight(options.weight), context.attach(&data.sample));
+    let verdict = match strata {
+        Some(strata) => test.run_stratified(&sample, &labels, &strata.of_rows),
+        None => test.run(&sample, &labels),
+    };
+    let verdict = (verdict.map_err(Error::from))
         .inspect_err(|failure| notices.add(Notice::failure("no test", failure)))?;
     for why in &verdict.left_out {
         notices.add(Notice::new("left_out_of_test", format!("left out of the test: {why}")));

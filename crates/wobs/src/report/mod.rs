@@ -115,7 +115,9 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         part(compare::run(data, &options, context), "no comparison", &mut notices)
     });
     let groups = groups.transpose()?;
-    notices.extend(groups.iter().flatten().flat_map(|own| own.notices.clone()));
+    // The report shows no contrasts.
+    let of_groups = groups.iter().flatten().flat_map(|own| own.notices.clone());
+    notices.extend(of_groups.filter(|own| !compare::is_about_contrasts(own)));
 
     Ok(Outcome {
         input: data.input.clone(),

@@ -60,6 +60,7 @@ const VALUES: &[Setting] = &[
     ("round", "0.25"),
     ("sensitivity", "10"),
     ("since", "2"),
+    ("strata", "load"),
     ("terminal_column", "gone"),
     ("units", "6"),
     ("units_where", "load<8"),
