@@ -1,7 +1,8 @@
 //! The options of a regression that cannot go together.
 
+use crate::effect::EventEffect;
 use crate::link::Link;
-use crate::options::{Baseline, IntervalBasis, Model, Regression, StandardErrors};
+use crate::options::{Baseline, IntervalBasis, Model, Regression, StandardErrors, Ties};
 use crate::repair::Repair;
 
 impl Regression {
@@ -50,6 +51,10 @@ impl Regression {
                 basis == IntervalBasis::Percentile && self.errors != StandardErrors::Bootstrap,
                 "percentile intervals need bootstrap standard errors",
             ),
+            (
+                self.needs_sandwich() && matches!(self.effect, EventEffect::JelinskiMoranda),
+                "a count of faults has only likelihood intervals, which allow for no clusters or weights",
+            ),
             (is_bent && terms.terms.is_empty(), "a link needs covariates to act on"),
             (
                 is_bent && self.baseline == Baseline::Gamma && self.baseline_at.is_some(),
@@ -75,20 +80,27 @@ impl Regression {
                 model == Model::Poisson && self.frailty,
                 "Poisson counts with frailty are the negative binomial model",
             ),
-            (is_of_means && is_parametric, "Ghosh and Lin's model has a nonparametric baseline"),
+            (
+                model.needs_deaths() && is_parametric,
+                "the models with terminal events have nonparametric baselines",
+            ),
+            (
+                model == Model::JointFrailty && (is_bent || self.ties != Ties::Breslow),
+                "the joint frailty model has the link exp and Breslow's ties",
+            ),
             (
                 is_of_means && (self.errors != StandardErrors::Information || !basis.is_sandwich()),
                 "Ghosh and Lin's model takes its errors from the sandwich, which allows for the estimated weights",
             ),
             (
-                (is_of_means || self.is_of_counts())
+                (model.needs_deaths() || self.is_of_counts())
                     && self.earlier_events.is_some()
                     && self.last_event.is_none(),
                 "this model does not depend on the number of earlier events",
             ),
             (
-                is_of_means && self.last_event.is_some(),
-                "the marginal mean counts all events, so follow-up is not cut at one",
+                model.needs_deaths() && self.last_event.is_some(),
+                "a model with terminal events follows each unit to its end, and not to one of its events",
             ),
         ];
         conflicts.into_iter().find_map(|(holds, why)| holds.then_some(why))

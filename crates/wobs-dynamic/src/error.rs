@@ -175,6 +175,10 @@ pub enum RegressionError {
     #[error("no unit has a terminal event under observation, and this model is for data with them")]
     NoDeaths,
     #[error(
+        "the data show no frailty, so nothing ties events to death, and the joint model has no maximum"
+    )]
+    NoSharedFrailty,
+    #[error(
         "all units under observation had died before age {age}, so the data do not say what share \
          of the population lives on"
     )]

@@ -41,6 +41,21 @@ pub enum Model {
     /// Ghosh and Lin (2002): proportional means where a terminal event, given by
     /// [`HistoriesBuilder::death`](crate::HistoriesBuilder::death), ends the events.
     GhoshLin,
+    /// Liu, Wolfe and Huang (2004): a gamma frailty multiplies the rate of events, and a `power` of it
+    /// the hazard of the terminal event, which has coefficients and a baseline of its own.
+    JointFrailty,
+}
+
+impl Model {
+    /// Whether the model has a frailty without being asked.
+    pub fn implies_frailty(self) -> bool {
+        matches!(self, Model::NegativeBinomial | Model::JointFrailty)
+    }
+
+    /// Whether it is a model for data with terminal events.
+    pub fn needs_deaths(self) -> bool {
+        matches!(self, Model::GhoshLin | Model::JointFrailty)
+    }
 }
 
 /// How events at the same age enter a nonparametric baseline's likelihood.
@@ -140,7 +155,7 @@ pub struct Regression {
 
 impl Regression {
     /// A model with no covariates, no frailty and a nonparametric baseline. Ties are Breslow's in
-    /// the dynamic model and Ghosh and Lin's, as in their papers, and Efron's in the others.
+    /// the dynamic model and those with deaths, as in their papers, and Efron's in the others.
     pub fn new(model: Model) -> Regression {
         Regression {
             model,
@@ -153,8 +168,8 @@ impl Regression {
             effect: EventEffect::None,
             baseline: Baseline::Nonparametric,
             baseline_at: None,
-            frailty: model == Model::NegativeBinomial,
-            ties: if matches!(model, Model::Dynamic | Model::GhoshLin) {
+            frailty: model.implies_frailty(),
+            ties: if model == Model::Dynamic || model.needs_deaths() {
                 Ties::Breslow
             } else {
                 Ties::Efron
@@ -243,7 +258,7 @@ impl Regression {
 
     /// Gives each unit an unseen gamma factor on its rate, of mean 1 and variance 1/`xi`.
     pub fn frailty(self, frailty: bool) -> Self {
-        Regression { frailty: frailty || self.model == Model::NegativeBinomial, ..self }
+        Regression { frailty: frailty || self.model.implies_frailty(), ..self }
     }
 
     /// Sets the treatment of ties.

@@ -88,6 +88,11 @@ fn cases() -> Vec<Case> {
     // The mean of frailty times time alive, which is the chance of death over its hazard.
     let lived = (1.0 - (1.0 + fleet.variance * HAZARD * AGE).powf(-1.0 / fleet.variance)) / HAZARD;
     let weibull = resampled().baseline(Baseline::Weibull);
+    let mut joint =
+        Case { saving: 2, ..case("joint frailty", mortal, Regression::new(Model::JointFrailty)) };
+    joint.targets.push(("a on death", 0.0, |fit| limits(fit, "death:a")));
+    joint.targets.push(("power", 1.0, |fit| limits(fit, "power")));
+    joint.targets.push(("xi", 1.0 / fleet.variance, |fit| limits(fit, "xi")));
     vec![
         with_diagnostics(with_means(case("robust", fleet, ag()), AGE)),
         case("corrected", fleet, ag().interval_basis(IntervalBasis::Corrected)),
@@ -103,6 +108,7 @@ fn cases() -> Vec<Case> {
             case("Ghosh–Lin", mortal, Regression::new(Model::GhoshLin)),
             lived,
         )),
+        joint,
     ]
 }
 
@@ -130,8 +136,8 @@ pub fn section(plan: Plan) -> String {
     format!(
         "## Coverage of 95% intervals\n\n\
          Units have a gamma frailty of variance 0.5, staggered ends and gaps, a level `a` that half of them have, and a\n\
-         uniform measurement `b`. A bootstrap has {RESAMPLES} resamples. Means are at age {AGE}. For Ghosh and Lin's\n\
-         model units die at a hazard of {HAZARD} times their frailty. For a test, coverage is the share not rejected at 5%.\n\n{}",
+         uniform measurement `b`. A bootstrap has {RESAMPLES} resamples. Means are at age {AGE}. In the models\n\
+         with deaths, units die at a hazard of {HAZARD} times their frailty. For a test, coverage is the share not rejected at 5%.\n\n{}",
         markdown("interval | units | of | data sets with one | coverage", rows)
     )
 }

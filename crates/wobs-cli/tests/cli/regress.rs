@@ -262,6 +262,8 @@ fn a_cause_as_the_outcome_equals_a_file_with_only_its_events() {
         }
     }
     fit("--cause cause").fails(2, &["one outcome", "--outcome brakes"]);
+    let run = wobs("regress fixtures/trial.csv --terminal death --cause grade");
+    assert!(run.ok().contains("270 events") && run.stderr.contains("all 3 causes"), "{run:?}");
     fit("--outcome wheels").fails(2, &["`wheels`", "--outcome brakes"]);
     wobs(&format!("{BLADDER} --outcome death")).fails(1, &["no causes", "--cause"]);
 }

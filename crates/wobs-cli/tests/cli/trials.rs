@@ -10,7 +10,7 @@ const TRIAL: &str = "regress fixtures/trial.csv --terminal death";
 const BLADDER: &str = "regress fixtures/bladder.csv";
 
 fn fit(start: &str, more: &str) -> Value {
-    run_in(&root(), &format!("{start} {more} --format json")).json()
+    run_in(&root(), &format!("{start} --format json {more}")).json()
 }
 
 /// The first rows of a table have these values under a key.
@@ -216,9 +216,38 @@ fn a_predicted_mean_agrees_with_survfit() {
 fn ghosh_lin_agrees_with_recreg() {
     let result = fit(TRIAL, "--covariates arm,age --model ghosh-lin");
     assert_column(&result["parameters"], "estimate", &[-0.434137094, 0.01052425]);
-    // mets takes the influence of the censoring weights from a martingale, and not as a derivative.
     assert_close(&result["parameters"][0]["robust_se"], 0.16994181, 1e-3);
     wobs(&format!("{BLADDER} --model ghosh-lin")).fails(2, &["--terminal"]);
+}
+
+#[test]
+fn the_scale_of_weights_changes_no_interval() {
+    let text = std::fs::read_to_string(root().join("fixtures/trial.csv")).unwrap();
+    let scaled: String = text
+        .lines()
+        .enumerate()
+        .map(|(row, line)| format!("{line}{}\n", if row > 0 { "e2" } else { "" }))
+        .collect();
+    let line =
+        "regress - --terminal death --covariates arm --model negbin --weights w --format json";
+    let [light, heavy] = [text, scaled].map(|file| wobs_on(file, line).json());
+    let lower = [0, 1, 2].map(|row| light["parameters"][row]["lower"].as_f64().unwrap());
+    assert_column(&heavy["parameters"], "lower", &lower);
+    assert!(heavy["frailty_test"].is_null());
+}
+
+#[test]
+fn the_joint_model_has_coefficients_of_death_and_no_predictions() {
+    let line = format!("{TRIAL} --covariates arm --model joint-frailty");
+    let result = fit(&line, "");
+    assert_eq!(names(&result["parameters"]), "arm=drug death:arm=drug power xi");
+    // The fixture was drawn with these values.
+    for (row, truth) in result["parameters"].as_array().unwrap().iter().zip([-0.4, -0.2, 1.0, 2.0])
+    {
+        assert!(row["lower"].as_f64().unwrap() < truth && truth < row["upper"].as_f64().unwrap());
+    }
+    wobs(&format!("{line} --show arms")).fails(1, &["Ghosh"]);
+    wobs(&format!("{line} --ties efron")).fails(2, &["Breslow"]);
 }
 
 #[test]

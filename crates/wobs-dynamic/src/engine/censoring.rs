@@ -77,6 +77,17 @@ impl Lives {
         Ok(Lives { windows, deaths })
     }
 
+    /// The same spells, with deaths in the place of events.
+    pub fn of_deaths(&self, spells: &Spells) -> Spells {
+        let mut list: Vec<Spell> =
+            spells.list.iter().map(|&spell| Spell { events: 0, ..spell }).collect();
+        for &(unit, _) in &self.deaths {
+            let last = list.partition_point(|spell| spell.unit <= unit) - 1;
+            list[last].events = 1;
+        }
+        Spells { list, ages: spells.ages.clone(), ..Spells::default() }
+    }
+
     /// Adds a spell from each death to the greatest age, with the unit's last covariates.
     pub fn prolong(&self, spells: &mut Spells) {
         let oldest = self.windows.iter().map(|window| window.to).fold(0.0, f64::max);

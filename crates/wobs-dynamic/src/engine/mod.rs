@@ -2,10 +2,12 @@
 //!
 //! Rows become [`spells`] and covariates a [`design`]. A [`predictor`] turns parameters into each
 //! spell's log rate. The [`semiparametric`] likelihood hands those to the [`sweep`], and the
-//! [`parametric`] one to a [`hazard`]. A [`problem`] holds all this, and [`wobs_math::newton`] climbs it.
+//! [`parametric`] one to a [`hazard`]; [`counts`] and the [`joint`] model have their own. [`setup`] gathers all
+//! this in a [`problem`], and [`wobs_math::newton`] climbs it.
 
 pub mod bootstrap;
 pub mod censoring;
+pub mod conjugate;
 pub mod counts;
 pub mod design;
 pub mod frailty;
@@ -13,6 +15,7 @@ pub mod groups;
 pub mod hazard;
 pub mod jackknife;
 pub mod jet;
+pub mod joint;
 pub mod leverage;
 pub mod limits;
 pub mod parametric;
@@ -20,6 +23,7 @@ pub mod predictor;
 pub mod problem;
 pub mod risk_sets;
 pub mod semiparametric;
+pub mod setup;
 pub mod spells;
 pub mod strata;
 pub mod sums;

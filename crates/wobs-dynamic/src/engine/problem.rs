@@ -2,22 +2,21 @@
 
 use wobs_math::newton::{Axis, Evaluation, Maximum, Search, Stall, maximise};
 
-use super::censoring::Lives;
 use super::counts::{Counts, Wanted};
-use super::design::{Design, Rest, Setting};
+use super::design::Term;
 use super::groups::Groups;
 use super::jet::VARIABLES;
+use super::joint::Joint;
 use super::parametric::Parametric;
 use super::predictor::{CURVED_REACH, Predictor};
 use super::risk_sets::RiskSets;
 use super::semiparametric::Semiparametric;
-use super::spells::{Ages, Spell, Spells, same_covariates};
+use super::spells::Spell;
 use super::strata::Strata;
-use super::sweep::{Events, Sweep};
+use super::sweep::Events;
 use crate::error::RegressionError;
 use crate::histories::Table;
-use crate::link::Link;
-use crate::options::{Baseline, Model, Regression, StandardErrors, Ties};
+use crate::options::Regression;
 use crate::warning::RegressionWarning;
 
 /// A frailty that adds less than this share to the variance of a unit's count is none.
@@ -34,16 +33,23 @@ const LEAST_GAIN: f64 = 1e-8;
 const LEAST_CONTRAST: f64 = 1e-14;
 /// A search that ends with a linear link this near 0 has run into the edge of the model.
 const LEAST_FACTOR: f64 = 1e-6;
+/// With a lesser variance, the joint model's power of the frailty has nothing to act on.
+const LEAST_SHARED_VARIANCE: f64 = 1e-3;
 
 pub enum Form {
     Semiparametric(Box<RiskSets>),
     Parametric(Parametric),
     Counts(Counts),
+    Joint(Box<Joint>),
 }
 
 impl Form {
     pub fn sets(&self) -> Option<&RiskSets> {
-        if let Form::Semiparametric(sets) = self { Some(sets) } else { None }
+        match self {
+            Form::Semiparametric(sets) => Some(sets),
+            Form::Joint(joint) => Some(&joint.sets[0]),
+            _ => None,
+        }
     }
 }
 
@@ -59,7 +65,7 @@ pub struct Problem<'a> {
     pub predictor: Predictor,
     pub form: Form,
     /// With the degree of repair and the frailty's variance fixed at 0.
-    axes: Vec<Axis>,
+    pub(super) axes: Vec<Axis>,
     pub warnings: Vec<RegressionWarning>,
 }
 
@@ -68,7 +74,8 @@ pub struct Problem<'a> {
 pub struct Solution {
     pub maximum: Maximum,
     pub axes: Vec<Axis>,
-    /// The units' log frailties, in a semiparametric fit that has them.
+    /// What a semiparametric fit with frailty profiles out: the units' log frailties, or in the joint
+    /// model the baselines' jumps.
     pub frailties: Vec<f64>,
 }
 
@@ -79,90 +86,6 @@ impl Solution {
 }
 
 impl<'a> Problem<'a> {
-    /// Only with `keeps_ages` does each event age have a slot of its own.
-    pub fn new(
-        table: &'a Table,
-        options: &'a Regression,
-        keeps_ages: bool,
-    ) -> Result<Problem<'a>, RegressionError> {
-        let mut spells: Spells = Spells::new(table, options)?;
-        let groups = Groups::new(table, options, &spells.list)?;
-        let masses = groups.masses(&groups.copies);
-        let (strata, stratum_of_row) = Strata::new(table, options, &spells)?;
-        let same = same_covariates(table, options)?;
-        let form: Form = if options.is_of_counts() {
-            Form::Counts(Counts::new(table, &mut spells, &masses, same)?)
-        } else if options.is_semiparametric() {
-            let lives = (options.model == Model::GhoshLin)
-                .then(|| Lives::new(table, &mut spells))
-                .transpose()?;
-            lives.iter().for_each(|lives| lives.prolong(&mut spells));
-            let key = |spell: &Spell| {
-                let stratum = stratum_of_row.get(spell.row as usize).copied().unwrap_or(0);
-                strata
-                    .key(stratum, if options.is_stratified() { spell.earlier } else { 0 })
-                    .unwrap_or(0)
-            };
-            let is_reweighted =
-                options.errors == StandardErrors::Bootstrap || options.weights.is_some();
-            let joins_slots = !(keeps_ages || is_reweighted || lives.is_some());
-            let mut sets =
-                RiskSets::new(&mut spells, joins_slots.then_some(&table.copies[..]), key, same);
-            sets.censoring =
-                lives.map(|own| own.censoring(&sets.ages, &spells.list, &masses)).transpose()?;
-            Form::Semiparametric(Box::new(sets))
-        } else {
-            let ages: Ages = std::mem::take(&mut spells.ages);
-            spells.lengths = ages.clone().into_lengths();
-            Form::Parametric(Parametric::new(table, options, &spells.list, ages)?)
-        };
-        let mut design: Design = Design::new(table, options, &mut spells, &masses)?;
-        if !options.leaves_out_aliased() {
-            design.check_rank(&options.cancellation)?;
-        } else if !design.columns.is_empty() {
-            let events = form
-                .sets()
-                .map(|sets| Events::new(sets, &spells.list, (&masses, &[]), Ties::Breslow));
-            let sweep =
-                events.as_ref().and_then(|own| Sweep::new(own, &vec![0.0; spells.list.len()]));
-            let columns = design.leave_out_aliased(sweep.as_ref(), &options.cancellation)?;
-            spells
-                .warnings
-                .extend((!columns.is_empty()).then_some(RegressionWarning::Aliased { columns }));
-        }
-        if options.link != Link::Exp {
-            let values = vec![0.0; design.columns.len()];
-            design.centre_on(&Setting { values, offset: design.recipe.offset_centre });
-        } else if let (Baseline::Gamma, Some(profile)) = (options.baseline, &options.baseline_at) {
-            design.centre_on(&design.recipe.setting(profile, Rest::Means)?);
-        }
-        let predictor: Predictor = Predictor::new(table, design, &mut spells, options)?;
-        let mut axes: Vec<Axis> = predictor.axes();
-        match &form {
-            Form::Parametric(parametric) => {
-                let level: f64 = parametric.starting_level(&predictor.spells, &masses);
-                axes.extend([Axis::free(0.0, CURVED_REACH), Axis::free(level, 1.0)]);
-                axes.push(Axis::fixed(f64::NEG_INFINITY));
-            }
-            Form::Counts(_) => axes.push(Axis::free(0.0, 1.0)),
-            Form::Semiparametric(_) => {}
-        }
-        axes.push(Axis::fixed(f64::NEG_INFINITY));
-        let warnings = spells.warnings;
-        Ok(Problem {
-            table,
-            options,
-            groups,
-            masses,
-            strata,
-            stratum_of_row,
-            predictor,
-            form,
-            axes,
-            warnings,
-        })
-    }
-
     /// The position of the logarithm of the frailty's variance.
     pub fn frailty_axis(&self) -> usize {
         self.axes.len() - 1
@@ -170,7 +93,26 @@ impl<'a> Problem<'a> {
 
     /// The position of the logarithm of the degree of repair, under a parametric baseline.
     pub fn degree_axis(&self) -> usize {
-        self.predictor.size() + VARIABLES - 1
+        if matches!(self.form, Form::Parametric(_)) {
+            self.predictor.size() + VARIABLES - 1
+        } else {
+            usize::MAX
+        }
+    }
+
+    /// The term of a coefficient, of events or of death.
+    pub fn term(&self, axis: usize) -> Option<&Term> {
+        let terms = &self.predictor.design.recipe.terms;
+        terms.get(axis).or_else(|| terms.get(axis - terms.len()).filter(|_| self.is_joint()))
+    }
+
+    /// Whether profile limits and the test of no frailty hold. Weights and clusters void them.
+    pub fn has_likelihood_ratios(&self) -> bool {
+        !(self.is_joint() || self.options.needs_sandwich())
+    }
+
+    pub fn is_joint(&self) -> bool {
+        matches!(self.form, Form::Joint(_))
     }
 
     /// The range in which a parameter is looked for, when it is not held fixed.
@@ -189,6 +131,9 @@ impl<'a> Problem<'a> {
     }
 
     pub fn name(&self, axis: usize) -> String {
+        if self.is_joint() && (self.predictor.size()..self.frailty_axis()).contains(&axis) {
+            return self.term(axis).map_or("power".into(), |term| format!("death:{}", term.name));
+        }
         let of_terms = self.predictor.design.recipe.terms.iter().map(|term| term.name.clone());
         let of_effect = self.predictor.parameters.iter().map(|parameter| parameter.name.clone());
         let own: &[&str] =
@@ -272,6 +217,14 @@ impl<'a> Problem<'a> {
                 };
                 maximise(&mut likelihood, &axes, point, search)
             }
+            Form::Joint(model) => {
+                let mut likelihood = |point: &[f64]| {
+                    let slice =
+                        model.slice(&self.predictor, copies, point, &self.options.cancellation);
+                    slice.evaluate(&self.predictor.design.columns, &mut frailties)
+                };
+                maximise(&mut likelihood, &axes, point, search)
+            }
             Form::Counts(model) => {
                 let mut likelihood = |point: &[f64]| {
                     self.options.cancellation.check().ok().and(is_possible(point))?;
@@ -306,6 +259,15 @@ impl<'a> Problem<'a> {
 
     /// The maximum, and the log likelihood of the best fit without frailty if frailty was asked for.
     pub fn solve(&self) -> Result<(Solution, Option<f64>), RegressionError> {
+        if self.is_joint() {
+            // Without frailty the power is not identified, so there is no such fit to compare with.
+            let (mut axes, last) = (self.axes.clone(), self.frailty_axis());
+            axes[last] =
+                Axis { lower: LEAST_SHARED_VARIANCE.ln(), ..Axis::free(0.0, CURVED_REACH) };
+            let found = Some(self.climb(&self.masses, axes, None)?)
+                .filter(|own| own.maximum.free.contains(&last));
+            return Ok((found.ok_or(RegressionError::NoSharedFrailty)?, None));
+        }
         let plain: Solution = self.search(self.axes.clone(), None)?;
         if !self.options.frailty {
             return Ok((plain, None));

@@ -10,6 +10,7 @@ use wobs_data::Cancellation;
 use wobs_math::linalg::dot;
 use wobs_math::newton::{Evaluation, NOISE};
 
+use super::conjugate::conjugate_gradients;
 use super::frailty::Marginal;
 use super::predictor::{Predictor, Stage};
 use super::sums::{symmetric_sums, tabulate, tasks, total};
@@ -22,8 +23,7 @@ const SETTLED_TOTAL: f64 = 1e-18;
 /// The share of the residual that a solve leaves, for a step and for the information.
 const STEP_ACCURACY: f64 = 1e-3;
 const INFORMATION_ACCURACY: f64 = 1e-6;
-/// Conjugate gradients take about ten steps here, and Newton's method about four.
-const MAX_SOLVER_STEPS: usize = 2000;
+/// Newton's method takes about four.
 const MAX_NEWTON_STEPS: usize = 100;
 /// One step shrinks a frailty to no less than this share.
 const LEAST_SHRINKAGE: f64 = 0.05;
@@ -176,27 +176,13 @@ impl<'a> UnitMatrix<'a> {
         product
     }
 
-    /// Preconditioned conjugate gradients.
     fn solve(&self, right: &[f64], accuracy: f64, cancellation: &Cancellation) -> Vec<f64> {
-        let (mut solution, mut residual) = (vec![0.0; right.len()], right.to_vec());
-        let mut direction: Vec<f64> = self.scaled(right);
-        let mut size: f64 = dot(&residual, &direction);
-        let goal: f64 = size * accuracy * accuracy;
-        for _ in 0..MAX_SOLVER_STEPS {
-            if size <= goal || !size.is_finite() || cancellation.is_cancelled() {
-                break;
-            }
-            let product: Vec<f64> = self.times(&direction);
-            let length: f64 = size / dot(&direction, &product);
-            for unit in 0..right.len() {
-                solution[unit] += length * direction[unit];
-                residual[unit] -= length * product[unit];
-            }
-            let scaled: Vec<f64> = self.scaled(&residual);
-            let next: f64 = dot(&residual, &scaled);
-            direction.iter_mut().zip(scaled).for_each(|(d, scaled)| *d = scaled + next / size * *d);
-            size = next;
-        }
-        solution
+        conjugate_gradients(
+            |vector| self.times(vector),
+            &self.preconditioner,
+            right,
+            accuracy,
+            cancellation,
+        )
     }
 }

@@ -131,9 +131,9 @@ impl Fit {
         times: Option<&[f64]>,
     ) -> Result<Curve, RegressionError> {
         let State { recipe, strata, options, effect_values, variance, counts, .. } = &self.state;
-        if options.model == Model::GhoshLin {
+        if options.model.needs_deaths() {
             return Err(RegressionError::Conflict(
-                "a model of the mean count says nothing of the time to an event",
+                "the models with terminal events do not predict the time to the next event",
             ));
         }
         let mut origin = Origin { variance: *variance, is_forecast: true, ..Origin::default() };

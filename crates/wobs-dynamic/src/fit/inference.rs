@@ -10,7 +10,7 @@ use super::outcome::Outcome;
 use super::parameter::{Parameter, RateRatio};
 use super::resampled::{Resampled, percentiles};
 use crate::effect::Scale;
-use crate::engine::design::Setting;
+use crate::engine::design::{Setting, Term};
 use crate::engine::leverage::Correction;
 use crate::engine::limits::{Limit, profile_limit};
 use crate::engine::problem::{Form, Problem, Solution};
@@ -95,6 +95,13 @@ impl Inference<'_> {
                     .for_each(|(own, slope)| *own = log_scale.slopes[1] * slope);
             }
             readings.extend([plain(first, Scale::Log, Some(0.0)), scale]);
+        } else if self.problem.is_joint() {
+            let of_death = |(k, term): (usize, &Term)| Reading {
+                divisor: term.range,
+                ..plain(first + k, Scale::Linear, Some(0.0))
+            };
+            readings.extend(terms.iter().enumerate().map(of_death));
+            readings.push(plain(2 * first, Scale::Linear, Some(0.0)));
         } else if let Form::Counts(model) = form {
             let mut rate: Reading = plain(first, Scale::Log, None);
             rate.working += log_ratio - model.age_unit.ln();
@@ -269,7 +276,7 @@ impl Inference<'_> {
             _ => None,
         };
         let by_student = Rule { basis: IntervalBasis::Corrected, student: None };
-        let term = self.problem.predictor.design.recipe.terms.get(axis);
+        let term = self.problem.term(axis);
         let ratio = |beta: Option<f64>| finite(self.problem.options.link.factor(beta?));
         Parameter {
             name: self.problem.name(axis),
@@ -282,7 +289,8 @@ impl Inference<'_> {
             lower,
             upper,
             has_profile_limits: scale == Scale::Reciprocal
-                || [self.problem.degree_axis(), self.problem.frailty_axis()].contains(&axis),
+                || ([self.problem.degree_axis(), self.problem.frailty_axis()].contains(&axis)
+                    && self.problem.has_likelihood_ratios()),
             p_value: test.and_then(|test| test.1),
             rate_ratio: term.map(|_| RateRatio {
                 estimate: ratio(natural(working)),

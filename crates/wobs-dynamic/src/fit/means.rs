@@ -17,7 +17,7 @@ use crate::engine::risk_sets::is_later;
 use crate::engine::sums::total;
 use crate::engine::sweep::Sweep;
 use crate::error::RegressionError;
-use crate::options::{IntervalBasis, StandardErrors};
+use crate::options::{IntervalBasis, Model, StandardErrors};
 use crate::profile::Profile;
 use crate::repair::Repair;
 
@@ -74,10 +74,13 @@ struct Predictor<'a> {
 }
 
 impl Fit {
-    /// Whether the model gives a mean count. It does not if earlier events or repairs change the rate.
+    /// Whether the model gives a mean count. It does not if earlier events or repairs change the rate,
+    /// nor in the joint frailty model.
     pub fn has_mean(&self) -> bool {
         let options = &self.state.options;
-        matches!(options.repair, Repair::Minimal) && !options.counts_events()
+        matches!(options.repair, Repair::Minimal)
+            && !options.counts_events()
+            && options.model != Model::JointFrailty
     }
 
     /// The mean cumulative function of a unit with each profile, whose other covariates are at their
@@ -148,7 +151,7 @@ impl Fit {
     ) -> Result<Vec<Vec<MeanPoint>>, RegressionError> {
         if !self.has_mean() {
             return Err(RegressionError::Conflict(
-                "a mean curve needs a rate that does not depend on repairs or earlier events",
+                "a mean curve needs a rate that does not depend on repairs or earlier events, and with deaths Ghosh and Lin's model",
             ));
         }
         let (state, problem) = (&self.state, self.state.problem()?);

@@ -49,12 +49,14 @@ const NEGATIVE_RATE: RegressionError =
 #[non_exhaustive]
 pub struct Fit {
     /// The covariates' coefficients, then whichever the model has of the event effect's parameters,
-    /// `rate`, `shape`, `scale`, `degree` and `xi`.
+    /// `rate`, `shape`, `scale`, `degree` and `xi`. The joint model has the coefficients of death and
+    /// `power` before `xi`.
     pub parameters: Vec<Parameter>,
     /// Under a nonparametric baseline, the log partial likelihood, with any frailty integrated out.
     /// It cannot be compared with that of a parametric baseline, or of another effective age.
     pub log_likelihood: f64,
-    /// The test that there is no frailty, if frailty was asked for.
+    /// The test that there is no frailty, if frailty was asked for. There is none with weights or
+    /// clusters, or in the joint model.
     pub frailty_test: Option<FrailtyTest>,
     /// The treatment of ties, under a nonparametric baseline.
     pub ties: Option<Ties>,
@@ -93,6 +95,7 @@ struct State {
     variance: f64,
     /// For each unit, its events, and how many were expected at a frailty of 1.
     counts: Vec<(f64, f64)>,
+    multipliers: Vec<f64>,
     shape: Shape,
     spread: Spread,
     /// For each free parameter, each group's score; empty if the model has none.
@@ -150,6 +153,7 @@ impl Fit {
         let terms = &recipe.terms;
         let baseline_at = baseline_unit(options, recipe, &solution.maximum.point, &mut warnings)?;
         let mut outcome: Outcome = Outcome::new(&problem, &mut solution, &mut warnings)?;
+        let without_frailty = without_frailty.filter(|_| problem.has_likelihood_ratios());
         let frailty_test: Option<FrailtyTest> = without_frailty.map(|without| {
             let statistic: f64 = 2.0 * (solution.value() - without);
             let p_value: f64 =
@@ -213,7 +217,8 @@ impl Fit {
     /// Each unit's frailty and martingale residual, in the order in which the units were added.
     pub fn units(&self) -> impl ExactSizeIterator<Item = UnitResult> {
         self.state.counts.iter().enumerate().map(|(unit, &(events, expected))| {
-            let frailty: f64 = posterior_mean(events, expected, self.state.variance);
+            let known = self.state.multipliers.get(unit).copied();
+            let frailty = known.unwrap_or(posterior_mean(events, expected, self.state.variance));
             let (unit, residual) =
                 (self.state.histories.0.unit_name(unit), events - frailty * expected);
             UnitResult { unit, events: events as u64, expected, multiplier: frailty, residual }
@@ -268,6 +273,7 @@ impl State {
             effect_values: predictor.natural(rest),
             variance: point[problem.frailty_axis()].exp(),
             counts: outcome.counts,
+            multipliers: outcome.multipliers,
             shape: outcome.shape,
             spread,
             scores: outcome.scores.unwrap_or_default(),

@@ -2,6 +2,7 @@
 
 use crate::engine::counts::{Counts, Wanted};
 use crate::engine::hazard::Hazard;
+use crate::engine::joint::Joint;
 use crate::engine::parametric::Parametric;
 use crate::engine::predictor::Stage;
 use crate::engine::problem::{Form, Problem, Solution};
@@ -36,6 +37,8 @@ pub struct Outcome {
     pub shape: Shape,
     /// For each unit, its events, and how many were expected at a frailty of 1.
     pub counts: Vec<(f64, f64)>,
+    /// The mean of each unit's frailty, if it does not follow from those counts; else empty.
+    pub multipliers: Vec<f64>,
     /// For each free parameter, one copy of each group's share of the gradient, if the model has that.
     pub scores: Option<Vec<Vec<f64>>>,
     /// For each spell, its rate in the working model of the corrected sandwich, and each slot's events.
@@ -56,6 +59,11 @@ impl Outcome {
         match &problem.form {
             Form::Parametric(model) => Outcome::smooth(problem, model, solution, counts),
             Form::Counts(model) => Ok(Outcome::constant(problem, model, solution, counts)),
+            Form::Joint(model) => {
+                warnings.extend(empty_strata(problem, &model.sets[0]));
+                Outcome::joint(problem, model, solution, counts)
+                    .ok_or(RegressionError::NoLikelihood)
+            }
             Form::Semiparametric(sets) => {
                 let unwatched = &sets.strata[0].unwatched;
                 warnings.extend(empty_strata(problem, sets));
@@ -97,6 +105,7 @@ impl Outcome {
             shape: Shape::Smooth { hazard, age_unit: model.age_unit, oldest },
             counts,
             scores: Some(scores.iter().map(|own| problem.groups.gather(own)).collect()),
+            multipliers: Vec::new(),
             working: (rates.clone(), vec![rates.iter().sum()]),
         })
     }
@@ -131,9 +140,38 @@ impl Outcome {
         Outcome {
             shape: Shape::Smooth { hazard, age_unit: model.age_unit, oldest: model.oldest },
             scores: Some(maximum.free.iter().map(of_axis).collect()),
+            multipliers: Vec::new(),
             working: (rates.clone(), vec![rates.iter().sum()]),
             counts,
         }
+    }
+
+    fn joint(
+        problem: &Problem<'_>,
+        model: &Joint,
+        solution: &Solution,
+        mut counts: Vec<(f64, f64)>,
+    ) -> Option<Outcome> {
+        let (Problem { predictor, masses, options, .. }, sets) = (problem, &model.sets[0]);
+        let slice = model.slice(predictor, masses, &solution.maximum.point, &options.cancellation);
+        let at = slice.settle(&mut solution.frailties.clone())?;
+        predictor
+            .spells
+            .iter()
+            .zip(&at.expected[0])
+            .for_each(|(spell, own)| counts[spell.unit as usize].1 += own);
+        let (jumps, ages, strata) =
+            (sets.by_age(&at.jumps), sets.ages.clone(), sets.strata.clone());
+        let steps =
+            Steps { chances: jumps.clone(), jumps, ages, strata, slack: sets.slack, shift: 0.0 };
+        let multipliers = at.units.iter().map(|unit| -unit.slopes[0]).collect();
+        Some(Outcome {
+            shape: Shape::Steps(steps),
+            counts,
+            multipliers,
+            scores: None,
+            working: Default::default(),
+        })
     }
 
     fn stepped(
@@ -174,7 +212,13 @@ impl Outcome {
             Some(_) => (sweep.expected, vec![model.events.counts.iter().sum()]),
             None => (sweep.rates, model.events.counts.clone()),
         };
-        Some(Outcome { shape: Shape::Steps(steps), counts, scores, working })
+        Some(Outcome {
+            shape: Shape::Steps(steps),
+            counts,
+            multipliers: Vec::new(),
+            scores,
+            working,
+        })
     }
 }
 

@@ -27,7 +27,8 @@ pub struct Parameter {
     /// The upper limit. A profile limit is `None` if it is infinite.
     pub upper: Option<f64>,
     /// Whether the limits are from the profile likelihood and not Wald's, as they are for `xi`,
-    /// `degree` and a count of faults, whose estimates may lie on an edge.
+    /// `degree` and a count of faults, whose estimates may lie on an edge. With weights or
+    /// clusters, and in the joint model, all are Wald's.
     pub has_profile_limits: bool,
     /// For the hypothesis that a coefficient is 0, `alpha` or `shape` 1, or `xi` infinite.
     pub p_value: Option<f64>,

@@ -145,7 +145,11 @@ impl Parser {
                     .fault(token, "`^` crosses terms; a power is written I(x^2)"));
             }
             for _ in 1..self.degree()? {
+                let before = terms.len();
                 terms = self.limited(crossed(&base, &terms))?;
+                if terms.len() == before {
+                    break;
+                }
             }
         }
         Ok(terms)

@@ -7,6 +7,7 @@ mod curves;
 mod edges;
 mod formulas;
 mod invariance;
+mod joint;
 mod links;
 mod literal;
 mod marginal;

@@ -154,7 +154,9 @@ fn remarks(Outcome { fit, options, .. }: &Outcome, screen: &mut Screen) {
     if let Some(variance) = fit.frailty_variance().filter(|variance| *variance > 0.0) {
         screen.line(format!("The frailty's variance, 1/xi, is {}.", number(variance)));
     }
-    if options.model.family() == Model::GhoshLin {
+    if options.model.family() == Model::JointFrailty {
+        screen.line("Ratios are between units of equal frailty. The hazard of death has the frailty to the power shown.");
+    } else if options.model.family() == Model::GhoshLin {
         screen
             .line("A rate ratio here is a ratio of mean counts, in which the dead add no events.");
     }

@@ -7,6 +7,8 @@ use wobs_plot::{Axis, Panel, Series, Shape};
 
 use crate::phrases::percent;
 
+const COUNT: &str = "events per unit";
+
 fn shape(outcome: &Outcome) -> Shape {
     // Only a nonparametric baseline has a rule for ties.
     if outcome.fit.ties.is_some() { Shape::Steps } else { Shape::Line }
@@ -26,7 +28,7 @@ pub(super) fn means<'a>(
     title: &str,
     curves: impl Iterator<Item = (String, &'a [MeanPoint])>,
 ) -> Panel {
-    let count = Axis::linear(format!("events per {}", outcome.input.unit_name)).including(0.0);
+    let count = Axis::linear(COUNT).including(0.0);
     let series = |(name, points): (String, &[MeanPoint])| {
         let means =
             [(0.0, Some(0.0))].into_iter().chain(points.iter().map(|own| (own.time, own.mcf)));
@@ -49,7 +51,7 @@ pub(super) fn curves(
 ) -> Panel {
     let time = Axis::linear(format!("{} {clock}", outcome.input.time_name));
     let (values, start) = match are_means {
-        true => (Axis::linear(format!("events per {}", outcome.input.unit_name)), 0.0),
+        true => (Axis::linear(COUNT), 0.0),
         false => (Axis::linear("chance of no event so far").including(1.0), 1.0),
     };
     let series = |(name, curve): (String, Curve)| {

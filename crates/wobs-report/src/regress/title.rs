@@ -20,6 +20,7 @@ pub(super) fn title(options: &ModelOptions) -> String {
         Model::Wlw => "Wei–Lin–Weissfeld model".into(),
         Model::Poisson => "Poisson regression".into(),
         Model::NegativeBinomial => "Negative binomial regression".into(),
+        Model::JointFrailty => "Joint gamma frailty model of events and death".into(),
         Model::GhoshLin => "Ghosh–Lin model of the mean count".into(),
         _ => format!("Dynamic model, {repair}"),
     };
@@ -40,7 +41,12 @@ pub(super) fn title(options: &ModelOptions) -> String {
         Link::Softplus => ", softplus link",
         _ => "",
     };
-    title + if options.frailty && !options.is_of_counts() { ", gamma frailty" } else { "" }
+    title
+        + if options.frailty && !options.family().implies_frailty() {
+            ", gamma frailty"
+        } else {
+            ""
+        }
 }
 
 /// The covariates of the unit that the baseline describes.

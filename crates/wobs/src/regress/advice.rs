@@ -38,6 +38,12 @@ pub(super) fn with_remedies(error: RegressionError, options: &ModelOptions) -> E
                     .ask("last_event", "N"),
             ]
         }
+        RegressionError::NoSharedFrailty => {
+            vec![
+                remedy("for the rate among the living").set("model", "ag"),
+                remedy("for the mean count").set("model", "ghosh-lin"),
+            ]
+        }
         RegressionError::NoDeaths => vec![remedy("for data without them").set("model", "ag")],
         RegressionError::MissingValue { column, .. }
             if ![&options.repair_column, &options.earlier_events]

@@ -12,10 +12,9 @@ use crate::{Error, Notice, counted};
 const MAX_OFFERED: usize = 12;
 
 impl Options {
-    /// Whether a column of causes was named that does nothing but name them.
     fn names_causes(&self) -> bool {
         let is_column = |name: &String| !name.eq_ignore_ascii_case("none");
-        self.data.cause.as_ref().is_some_and(is_column) && self.data.terminal.is_none()
+        self.data.cause.as_ref().is_some_and(is_column)
     }
 
     pub(super) fn needs_causes(&self) -> bool {
@@ -23,7 +22,11 @@ impl Options {
     }
 
     /// For each of the data's causes, whether it counts; `None` if all events do.
-    pub(super) fn counted_causes(&self, causes: &[String]) -> Result<Option<Vec<bool>>, Error> {
+    pub(super) fn counted_causes(
+        &self,
+        causes: &[String],
+        notices: &mut Notices,
+    ) -> Result<Option<Vec<bool>>, Error> {
         let offers = || {
             let offer = |cause| Remedy::new("").remove("outcome").set("outcome", cause);
             causes.iter().take(MAX_OFFERED).map(offer)
@@ -48,14 +51,20 @@ impl Options {
         }
         if counts.contains(&true) {
             Ok(Some(counts))
-        } else if self.names_causes() && causes.len() > 1 {
+        } else if !self.names_causes() || causes.len() < 2 {
+            Ok(None)
+        } else if self.data.terminal.is_some() {
+            // The column may have been named for the terminal word that it holds.
+            let message = format!("the events of all {} causes count as one outcome", causes.len());
+            let remedy = Remedy::new("to count only some").ask("outcome", "CAUSE");
+            notices.add(Notice::new("all_kinds_count", message).remedy(remedy));
+            Ok(None)
+        } else {
             let message =
                 format!("a regression has one outcome, and the data have {} causes", causes.len());
             let all = Remedy::new("to count them all").set("outcome", causes.join(","));
             let all = (causes.len() <= MAX_OFFERED).then_some(all);
             Err(Error::usage("missing_option", message).with_remedies(offers().chain(all)))
-        } else {
-            Ok(None)
         }
     }
 }

@@ -25,6 +25,8 @@ choices! {
         NegativeBinomial = "negbin" | "negative-binomial",
         /// Ghosh–Lin: the mean count when units die; needs --terminal
         GhoshLin = "ghosh-lin",
+        /// A frailty that the rate and the hazard of death share; needs --terminal
+        JointFrailty = "joint-frailty",
     }
 }
 

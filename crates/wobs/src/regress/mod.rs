@@ -14,7 +14,7 @@ mod tables;
 use std::borrow::Cow;
 
 use wobs_data::Sample;
-use wobs_dynamic::{AgeEffect, Arm, Curve, Fit, Influence, Model, ProportionalTest, TermTest};
+use wobs_dynamic::{AgeEffect, Arm, Curve, Fit, Influence, ProportionalTest, TermTest};
 use wobs_io::{Remedy, Source, Stretches};
 
 pub use self::choices::{Detail, EffectKind, Limits, RepairKind};
@@ -63,7 +63,7 @@ impl Checked for Options {
             let error = Error::usage("option_refused", "a regression takes groups as a covariate");
             return Err(error.about("by").remedy(remedy));
         }
-        if self.model.family() == Model::GhoshLin && !self.data.has_terminal() {
+        if self.model.family().needs_deaths() && !self.data.has_terminal() {
             let remedy = Remedy::new("if a word or a code marks them").ask("terminal", "WORD");
             let error = Error::missing("this model is for data with terminal events", remedy);
             return Err(error.remedy(Remedy::new("if a column does").ask("terminal_column", "COL")));
@@ -176,7 +176,7 @@ fn fit(
         exposure::check(&input, &sample)?;
     }
     let mut notices = input.notices_of_rates();
-    if let Some(counts) = options.counted_causes(causes)? {
+    if let Some(counts) = options.counted_causes(causes, &mut notices)? {
         cause::keep(&counts, &sample, rows.to_mut(), &mut notices);
     }
     let histories = histories::histories(sample, rows)?;

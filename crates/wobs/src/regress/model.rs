@@ -66,7 +66,7 @@ options! {
         last_event: Option<u32> => value("N"), heading(DYNAMIC);
 
         /// Events at one age
-        ties: Option<Ties> => default("breslow for dynamic and ghosh-lin, else efron"), heading(FITTING);
+        ties: Option<Ties> => default("breslow for dynamic and the models with deaths, else efron"), heading(FITTING);
         /// Where the column `se` comes from
         se: StandardErrors => heading(FITTING);
         /// The standard error behind confidence intervals and p-values
@@ -228,7 +228,7 @@ impl ModelOptions {
             .setting("covariates", &self.covariates);
         document
             .setting("categorical", &self.categorical)
-            .setting("frailty", self.frailty || self.family() == Model::NegativeBinomial);
+            .setting("frailty", self.frailty || self.family().implies_frailty());
         document.setting("baseline", self.baseline.choice_name());
         document.setting("repair", self.repair_kind().name()).setting("degree", self.degree);
         document.setting("repair_column", &self.repair_column);
