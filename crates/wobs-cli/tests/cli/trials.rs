@@ -216,6 +216,7 @@ fn a_predicted_mean_agrees_with_survfit() {
 fn ghosh_lin_agrees_with_recreg() {
     let result = fit(TRIAL, "--covariates arm,age --model ghosh-lin");
     assert_column(&result["parameters"], "estimate", &[-0.434137094, 0.01052425]);
+    // The two programs' standard errors differ in the fifth digit.
     assert_close(&result["parameters"][0]["robust_se"], 0.16994181, 1e-3);
     wobs(&format!("{BLADDER} --model ghosh-lin")).fails(2, &["--terminal"]);
 }

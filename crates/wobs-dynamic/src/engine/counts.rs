@@ -1,4 +1,4 @@
-//! Counts with exposure: a constant rate, with or without a gamma frailty (Lawless 1987).
+//! Counts with exposure: a constant rate, with or without a gamma frailty.
 
 use wobs_math::distributions::ln_gamma;
 use wobs_math::newton::Evaluation;

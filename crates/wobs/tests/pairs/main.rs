@@ -22,6 +22,7 @@ const VALUES: &[Setting] = &[
     ("age_limit", "8.5"),
     ("alpha", "0.8"),
     ("among", "seal,motor"),
+    ("arm", "load"),
     ("as_of", "8.5"),
     ("at", "2.5,5.5"),
     ("at_age", "1"),
@@ -43,6 +44,7 @@ const VALUES: &[Setting] = &[
     ("ends_sensitivity", "10"),
     ("expected_events", "30"),
     ("for_unit", "u4"),
+    ("formula", "load*site"),
     ("frailty_law", "gamma:0.5"),
     ("frailty_variance", "2"),
     ("from", "2.5"),
@@ -50,6 +52,7 @@ const VALUES: &[Setting] = &[
     ("horizon", "2"),
     ("last_event", "3"),
     ("level", "0.8"),
+    ("outcome", "seal"),
     ("perfect_share", "0.3"),
     ("periods", "0.5"),
     ("permutations", "37"),
@@ -66,19 +69,21 @@ const VALUES: &[Setting] = &[
     ("units_where", "load<8"),
     ("until", "8.5"),
     ("watched", "0.3"),
+    ("weights", "load"),
     ("where", "batch=P"),
     ("window_count", "4"),
     ("xi", "2"),
 ];
 
 /// Options that rightly may change nothing: a seed where nothing is drawn, a bound that is not
-/// reached, and what only a figure or the file's title shows.
-const MAY_BE_IDLE: [&str; 4] = ["seed", "max_iterations", "overlay", "no_title"];
+/// reached, no missing value to drop, and what only a figure or the file's title shows.
+const MAY_BE_IDLE: [&str; 5] = ["seed", "max_iterations", "drop_missing", "overlay", "no_title"];
 /// Options that need a column, a word or a second file that this fleet lacks.
 const UNTRIED: &[&str] = &[
     "downtime_end",
     "earlier_events",
     "ends",
+    "exposure",
     "mileage",
     "mileage_limit",
     "mileage_rates",
