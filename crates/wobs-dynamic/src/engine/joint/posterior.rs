@@ -3,9 +3,9 @@
 use wobs_math::distributions::{digamma, ln_gamma, trigamma};
 
 /// The trapezoidal rule errs by about 1e-10 with steps of this many standard deviations,
-const STEP_IN_SPREADS: f64 = 0.6;
+const STEP_IN_SPREADS: f64 = 0.5;
 /// if they are also short enough for a tail like exp(−exp(x)).
-const LONGEST_STEP: f64 = 0.35;
+const LONGEST_STEP: f64 = 0.28;
 /// A node with less than this share of the peak's weight ends a tail.
 const LAST_WEIGHT: f64 = 1e-14;
 /// A tail that needs more nodes belongs to a variance in the hundreds.
