@@ -10,6 +10,7 @@ mod checks;
 mod ci;
 mod contrasts;
 mod dynamic;
+mod fleet;
 mod peers;
 mod plot;
 mod regression;
@@ -39,6 +40,7 @@ enum Task {
     InformativeWindows(windows::Args),
     RegressionIntervals(regression::Args),
     TruncatedFrailty(truncated::frailty::Args),
+    Fleet(fleet::Args),
     BenchPeers(peers::Args),
     Api(api::Args),
     Ci(ci::Args),
@@ -60,6 +62,7 @@ impl Task {
             Task::InformativeWindows(args) => windows::run(args),
             Task::RegressionIntervals(args) => regression::run(args),
             Task::TruncatedFrailty(args) => truncated::frailty::run(args),
+            Task::Fleet(args) => fleet::run(args),
             Task::BenchPeers(args) => peers::run(args),
             Task::Api(args) => api::run(args),
             Task::Ci(args) => ci::run(args),

@@ -19,7 +19,7 @@ pub struct Entry {
 }
 
 /// In the order of `--help`.
-pub fn all() -> [Entry; 14] {
+pub fn all() -> [Entry; 16] {
     let entry = |command, run| Entry { command, run };
     [
         entry(
@@ -29,6 +29,10 @@ pub fn all() -> [Entry; 14] {
         entry(drawing::<check::Options>("check"), |matches, context| {
             let figure = |outcome: &_| Ok(views::check::figure(outcome));
             analyse(matches, context, check::analyse, views::check::text, figure)
+        }),
+        entry(drawing::<wobs::rate::Options>("rate"), |matches, context| {
+            let figure = |outcome: &_| Ok(views::rate::figure(outcome));
+            analyse(matches, context, wobs::rate::analyse, views::rate::text, figure)
         }),
         entry(
             scaling::<mcf::Options>("mcf").mut_arg("overlay", |arg| arg.requires("plot")),
@@ -46,6 +50,10 @@ pub fn all() -> [Entry; 14] {
             let figure =
                 |outcome: &_| views::causes::figure(outcome, plot::scale(matches), context);
             analyse(matches, context, causes::analyse, views::causes::text, figure)
+        }),
+        entry(drawing::<wobs::screen::Options>("screen"), |matches, context| {
+            let figure = |outcome: &_| views::screening::figure(outcome, context);
+            analyse(matches, context, wobs::screen::analyse, views::screening::text, figure)
         }),
         entry(scaling::<fit::Options>("fit"), run_fit),
         entry(drawing::<forecast::Options>("forecast"), |matches, context| {

@@ -55,6 +55,17 @@ Examples:
   wobs check repairs.csv --windows contracts.csv --format json",
     },
     Help {
+        name: "rate",
+        about: "Give the failure rate, the MTBF and availability, by group, age, calendar period or unit",
+        more: None,
+        examples: "\
+Examples:
+  wobs rate fleet.csv --every 10000 --per 1000 --plot rate.png
+  wobs rate orders.xlsx --since 2023-01-01 --as-of 2025-12-31 --every quarter
+  wobs rate orders.xlsx --windows assets.xlsx --as-of 2025-12-31 --downtime-end finished --by site
+  wobs rate fleet.csv --per-unit -o bad_actors.csv",
+    },
+    Help {
         name: "mcf",
         about: "Estimate the mean number or cost of events per unit at each age, with confidence intervals",
         more: None,
@@ -88,6 +99,16 @@ Examples:
   wobs causes claims.csv --cause labour_code --cost --among 1021,1022 -o curves.parquet",
     },
     Help {
+        name: "screen",
+        about: "Warn early of cohorts, and causes within them, with more events than the others predict",
+        more: None,
+        examples: "\
+Examples:
+  wobs screen fleet.csv --by lot --plot lots.png
+  wobs screen claims.csv --windows sales.csv --origin sold --as-of 2025-12-31 \\
+      --by 'month(built)' --cause part --false-alarms 0.01 -o findings.csv",
+    },
+    Help {
         name: "fit",
         about: "Fit a nonhomogeneous Poisson process (NHPP), such as the power law, and test it",
         more: None,
@@ -102,13 +123,16 @@ Examples:
     },
     Help {
         name: "forecast",
-        about: "Forecast the events or the cost over each unit's further age, with prediction intervals",
+        about: "Forecast the events or the cost to come, in all or by month, with prediction intervals",
         more: None,
         examples: "\
 Examples:
   wobs forecast fleet.csv --horizon 5000 --plot spares.png
   wobs forecast fleet.csv --horizon 5000 --frailty --per-unit -o spares.csv
-  wobs forecast claims.csv --horizon 365 --cost --terminal scrapped --by plant",
+  wobs forecast claims.csv --horizon 365 --cost --terminal scrapped --by plant
+  wobs forecast fleet.csv --horizon 5000 --backtest 4
+  wobs forecast claims.csv --windows sales.csv --origin sold --as-of 2025-12-31 --age-limit 730 \\
+      --horizon 365 --every quarter --estimator np --future-sales plan.csv --reported received",
     },
     Help {
         name: "truncated",

@@ -9,7 +9,7 @@ use wobs_table::{Decision, Labels, ReadNotice, Table};
 
 use crate::layout::Layout;
 use crate::reading::Reading;
-use crate::service::{Calendar, Downtime};
+use crate::service::{Calendar, Downtime, Report};
 
 /// A validated sample, with all else that its file says.
 #[derive(Clone, Debug)]
@@ -55,6 +55,8 @@ pub struct Dataset {
     /// The last age at which each row of units was observed or under repair, whatever `from` and
     /// `until` cut away.
     pub last_ages: Vec<Option<f64>>,
+    /// With `reported`, each event of the sample with its delay.
+    pub reports: Option<Vec<Report>>,
 
     /// With `covariates`, the data as start/stop rows.
     pub stretches: Option<Stretches>,

@@ -59,6 +59,7 @@ mod names;
 mod options;
 mod output;
 mod plain;
+mod planned;
 mod reading;
 mod roles;
 mod sales;
@@ -70,7 +71,7 @@ pub use error::{Problem, ReadError};
 pub use layout::Layout;
 pub use options::ReadOptions;
 pub use reading::{LeftOut, Reading, UsedColumn};
-pub use service::{Calendar, Downtime};
+pub use service::{Calendar, Downtime, Report};
 /// The sample and the estimators' trait, so that this crate is the only one to depend on.
 pub use wobs_data as data;
 #[cfg(feature = "arrow")]

@@ -72,6 +72,8 @@ pub struct ReadOptions {
     pub windows_unit: Option<String>,
     /// The column that says when each repair or episode ended. Until then the unit is not at risk.
     pub downtime_end: Option<String>,
+    /// The column that says when each event was reported. Those reported after `as_of` are left out.
+    pub reported: Option<String>,
     /// Whether to drop and count rows that repeat another in every column.
     pub drop_duplicates: bool,
     /// Whether the returned units of a Nevada chart leave the risk set, rather than being repaired.
@@ -129,6 +131,7 @@ impl ReadOptions {
             Role::Cause => &self.cause,
             Role::Origin => &self.origin,
             Role::DowntimeEnd => &self.downtime_end,
+            Role::Reported => &self.reported,
         }
         .as_deref()
     }
@@ -172,6 +175,7 @@ impl ReadOptions {
             "cause" => self.cause = value,
             "origin" => self.origin = value,
             "downtime_end" => self.downtime_end = value,
+            "reported" => self.reported = value,
             "windows_unit" => self.windows_unit = value,
             "terminal" => self.terminal = value,
             "terminal_column" => self.terminal_column = value,

@@ -47,7 +47,7 @@ impl PlainFile {
         Ok(sales)
     }
 
-    fn sales_columns(&self) -> Result<(usize, Option<usize>), Refusal> {
+    pub(crate) fn sales_columns(&self) -> Result<(usize, Option<usize>), Refusal> {
         let view = Preview::new(&self.opened.grid);
         let all = |test: &dyn Fn(usize) -> bool| {
             (0..view.width()).filter(|&at| test(at)).collect::<Vec<_>>()

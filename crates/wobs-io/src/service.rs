@@ -48,6 +48,11 @@ impl Calendar {
         Calendar { is_monthly, ..Calendar::new(&[], None, micros_in(unit), true) }
     }
 
+    /// A day, as an age.
+    pub fn day(&self) -> f64 {
+        MICROS_A_DAY / self.scale
+    }
+
     fn month_length(&self) -> f64 {
         micros_in(TimeUnit::Months) / self.scale
     }
@@ -57,6 +62,12 @@ impl Calendar {
             Some(month) => f64::from(month) * self.month_length(),
             None => moment / self.scale,
         }
+    }
+
+    /// The origin of a unit that is sold at this moment. In a table by month, age runs from the end of
+    /// the month of shipment.
+    pub(crate) fn origin_of_sale(&self, moment: f64) -> f64 {
+        self.time(moment) + if self.is_monthly { self.month_length() } else { 0.0 }
     }
 
     fn moment(&self, time: f64) -> Option<f64> {
@@ -99,4 +110,16 @@ pub struct Downtime {
     pub end: f64,
     /// Whether the records hold its end.
     pub is_finished: bool,
+}
+
+/// An event of the sample, with the time that it took to be reported.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The position of its unit in [`Sample::units`](wobs_data::Sample::units).
+    pub unit: usize,
+    /// The event.
+    pub event: wobs_data::Event,
+    /// The time from it to its report.
+    pub delay: f64,
 }

@@ -17,12 +17,24 @@ pub struct Axis {
     pub(crate) is_whole: bool,
     pub(crate) included: Vec<f64>,
     ticks: Option<Vec<f64>>,
+    /// The labels of the places 0, 1, 2, …, if they have names.
+    names: Vec<String>,
 }
 
 impl Axis {
     /// An evenly divided axis.
     pub fn linear(name: impl Into<String>) -> Axis {
-        Axis { name: name.into(), is_log: false, is_whole: false, included: vec![], ticks: None }
+        let (included, names) = Default::default();
+        Axis { name: name.into(), is_log: false, is_whole: false, included, ticks: None, names }
+    }
+
+    /// An axis whose places 0, 1, 2, … have names, such as months. As many are shown as fit.
+    pub fn named<S: Into<String>>(
+        name: impl Into<String>,
+        names: impl IntoIterator<Item = S>,
+    ) -> Axis {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        Axis { included: vec![-0.25, names.len() as f64 - 0.75], names, ..Axis::linear(name) }
     }
 
     /// A logarithmic axis, which leaves out values that are not above 0.
@@ -132,6 +144,11 @@ impl Scale {
         let plain = |value: f64| (value, grouped(number(value)));
         let ticks: Vec<(f64, String)> = match &self.axis.ticks {
             Some(given) => given.iter().copied().map(plain).collect(),
+            None if !self.axis.names.is_empty() => {
+                let stride: usize = self.axis.names.len().div_ceil(count.max(1));
+                let shown = self.axis.names.iter().enumerate().step_by(stride);
+                shown.map(|(place, name)| (place as f64, name.clone())).collect()
+            }
             None if !self.axis.is_log => self.even_ticks(self.low, self.high, count),
             // Less than a factor of five may hold only one of 1, 2 and 5.
             None if self.high - self.low < 0.75 => {

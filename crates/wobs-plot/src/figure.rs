@@ -34,6 +34,12 @@ impl Figure {
         self
     }
 
+    /// Puts other words in place of the first note, for another kind of reader.
+    pub fn first_note(mut self, note: impl Into<String>) -> Figure {
+        self.notes.splice(..self.notes.len().min(1), [note.into()]);
+        self
+    }
+
     /// Puts this many panels side by side, from 1 (the default) to 4.
     pub fn columns(self, columns: usize) -> Figure {
         Figure { columns: columns.clamp(1, 4), ..self }

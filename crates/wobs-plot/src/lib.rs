@@ -52,7 +52,7 @@ pub use axis::Axis;
 pub use events::event_plot;
 pub use figure::Figure;
 pub use page::{Align, Page};
-pub use panel::Panel;
+pub use panel::{Panel, Tile};
 #[cfg(feature = "png")]
 pub use png::{PlotError, Png};
 pub use series::{Series, Shape};

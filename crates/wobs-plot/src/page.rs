@@ -52,6 +52,12 @@ impl Page {
         self
     }
 
+    /// Starts a part of a section.
+    pub fn subheading(&mut self, text: &str) -> &mut Page {
+        self.body += &each("h3", &[text]);
+        self
+    }
+
     /// Adds a paragraph.
     pub fn paragraph(&mut self, text: &str) -> &mut Page {
         self.body += &each("p", &[text]);

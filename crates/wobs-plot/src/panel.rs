@@ -10,6 +10,23 @@ use crate::series::Series;
 /// limits of a thinly watched fleet would otherwise flatten the curve.
 const BAND_REACH: f64 = 1.5;
 
+/// One cell of a heat map.
+#[derive(Clone, Debug)]
+pub struct Tile {
+    pub(crate) row: usize,
+    pub(crate) span: Window,
+    pub(crate) shade: usize,
+    pub(crate) label: String,
+}
+
+impl Tile {
+    /// A cell over a stretch of a row, in one of five shades from 0 (low) to 4 (high). Its label is
+    /// shown if it fits.
+    pub fn new(row: usize, span: Window, shade: usize, label: impl Into<String>) -> Tile {
+        Tile { row, span, shade: shade.min(4), label: label.into() }
+    }
+}
+
 /// A pair of axes with series.
 #[derive(Clone, Debug)]
 pub struct Panel {
@@ -24,6 +41,8 @@ pub struct Panel {
     /// The rows of an event plot.
     pub(crate) lanes: Vec<Lane>,
     pub(crate) height: Option<f64>,
+    /// The cells of a heat map, and what each of its shades means.
+    pub(crate) tiles: Option<(Vec<Tile>, [String; 5])>,
 }
 
 impl Panel {
@@ -40,6 +59,7 @@ impl Panel {
             rule: None,
             lanes,
             height: None,
+            tiles: None,
         }
     }
 
@@ -65,6 +85,15 @@ impl Panel {
     pub fn shade(self, meaning: impl Into<String>, stretches: &[Window]) -> Panel {
         let shade = (!stretches.is_empty()).then(|| (meaning.into(), stretches.to_vec()));
         Panel { shade, ..self }
+    }
+
+    /// Makes a panel of [`rows`](Panel::rows) a heat map. The legend explains the shades as `meanings`.
+    pub fn tiles<S: Into<String>>(mut self, meanings: [S; 5], tiles: Vec<Tile>) -> Panel {
+        let ends = tiles.iter().flat_map(|tile| [tile.span.start, tile.span.end]);
+        self.x
+            .included
+            .extend([ends.clone().reduce(f64::min), ends.reduce(f64::max)].into_iter().flatten());
+        Panel { tiles: Some((tiles, meanings.map(Into::into))), ..self }
     }
 
     /// Draws a line of reference at this value of the series: no difference, say.

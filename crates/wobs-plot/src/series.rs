@@ -39,6 +39,7 @@ pub struct Series {
     pub(crate) points: Vec<Point>,
     pub(crate) dashed: Option<String>,
     pub(crate) dotted: Option<(String, Vec<Window>)>,
+    pub(crate) is_muted: bool,
 }
 
 impl Series {
@@ -54,7 +55,7 @@ impl Series {
             Point { x, y, lower: f64::NAN, upper: f64::NAN }
         };
         let points: Vec<Point> = points.into_iter().map(point).collect();
-        Series { name: name.into(), shape, points, dashed: None, dotted: None }
+        Series { name: name.into(), shape, points, dashed: None, dotted: None, is_muted: false }
     }
 
     /// Gives each point, in order, its lower and upper limit. A limit may be infinite.
@@ -64,6 +65,11 @@ impl Series {
                 limits.map_or((f64::NAN, f64::NAN), |own| (own.lower, own.upper));
         }
         self
+    }
+
+    /// Draws it, and all others of its name, in pale grey, as a background for the rest.
+    pub fn muted(self) -> Series {
+        Series { is_muted: true, ..self }
     }
 
     /// Draws the line in dashes, which the legend explains as `meaning`: "true value", say.

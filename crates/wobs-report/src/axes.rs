@@ -1,8 +1,10 @@
 //! Axes that are named after the user's columns.
 
-use wobs::Input;
+use wobs::{Input, Period};
 use wobs_data::Sample;
 use wobs_plot::{Axis, Panel};
+
+use crate::phrases;
 
 /// The scale of both axes of a curve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +44,14 @@ impl Axes {
         }
     }
 
+    /// The same for curves that speak of so many units.
+    pub(crate) fn per(self, units: f64) -> Axes {
+        match self.value.strip_suffix(&self.unit).filter(|_| units != 1.0) {
+            Some(start) => Axes { value: start.to_owned() + &phrases::units(units), ..self },
+            None => self,
+        }
+    }
+
     pub(crate) fn axis(&self, name: &str) -> Axis {
         if self.scale == Scale::LogLog { Axis::log(name) } else { Axis::linear(name) }
     }
@@ -55,6 +65,21 @@ impl Axes {
         let panel = Panel::new(self.ages(sample), self.axis(&self.value).including(0.0));
         panel.shade("no unit at risk", sample.risk_sets().unwatched())
     }
+}
+
+/// An axis for periods, and the place of each on it. Bands of age are on an axis called `ages`.
+pub(crate) fn period_axis(periods: &[Period], ages: &str) -> (Axis, Vec<f64>) {
+    let (mut axis, mut places, mut names) = (Axis::linear(ages), Vec::new(), Vec::new());
+    for (place, period) in periods.iter().enumerate() {
+        if let Period::Ages { start, end, .. } = *period {
+            axis = axis.including(start).including(end);
+            places.push(start.midpoint(end));
+        } else if let Period::Dates { name, .. } = period {
+            names.push(name);
+            places.push(place as f64);
+        }
+    }
+    (if names.is_empty() { axis } else { Axis::named("", names) }, places)
 }
 
 /// What a column of this name lists: "Truck" for `Truck No.`, and "unit" for `VIN`.

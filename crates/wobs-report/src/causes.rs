@@ -68,7 +68,7 @@ pub fn figure(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figu
 
 fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Error> {
     let Outcome { input, sample, method, .. } = outcome;
-    let (axes, mut tracer) = (Axes::of(input, scale), Tracer::new(scale, context));
+    let (axes, mut tracer) = (Axes::of(input, scale).per(method.per), Tracer::new(scale, context));
     let things = if sample.has_costs() {
         "causes with the greatest cost"
     } else {
@@ -77,9 +77,9 @@ fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Er
     let leading = tracer.greatest(totals(outcome), |cause| cause.1, MAX_CURVES, things);
     let has_intervals = leading.len() <= MAX_BANDS;
 
-    let mut figure = Figure::new(phrases::curve_title(sample, input))
+    let mut figure = Figure::new(phrases::curve_title(sample, input, method.per))
         .note(phrases::method_note(method, has_intervals));
-    for own in tracer.largest(&outcome.groups, |own| &own.sample, MAX_PANELS) {
+    for own in tracer.extreme(&outcome.groups, |own| &own.sample, MAX_PANELS) {
         let mut panel = axes.panel(&own.sample).title(own.group.as_deref().unwrap_or(""));
         for cause in Causes::new(&own.sample, &outcome.causes)?.iter() {
             let name = label(cause.name());

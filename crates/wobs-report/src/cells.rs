@@ -1,6 +1,6 @@
 //! The cells of a table as a person reads them.
 
-use wobs::io::{Cell, Column};
+use wobs::io::{Cell, Column, Table};
 use wobs_data::engine::words::{escape_controls, magnitude, number};
 
 const MAX_TEXT: usize = 60;
@@ -13,6 +13,12 @@ where
     Column: FromIterator<T>,
 {
     rows.into_iter().map(cell).collect()
+}
+
+/// The table without the columns of these names, for which a screen has no room.
+pub(crate) fn without(table: &Table, names: &[&str]) -> Table {
+    let kept = table.columns().filter(|(name, _)| !names.contains(name));
+    kept.fold(Table::new(), |table, (name, column)| table.with(name, column.clone()))
 }
 
 /// These rows of a column, with the same decimals.

@@ -61,15 +61,17 @@ pub fn figure(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
 
 fn draw(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
     let Outcome { input, method, groups, .. } = outcome;
-    let (axes, mut tracer) = (Axes::of(input, Scale::Linear), Tracer::new(Scale::Linear, context));
+    let (axes, mut tracer) =
+        (Axes::of(input, Scale::Linear).per(method.per), Tracer::new(Scale::Linear, context));
     let base = &groups[outcome.reference];
     let sample: fn(&ComparedGroup) -> &Sample = |own| &own.sample;
-    let mut shown = tracer.largest(groups, sample, MAX_CURVES);
+    let mut shown = tracer.extreme(groups, sample, MAX_CURVES);
     if shown.iter().all(|own| own.group != base.group) {
         let others = MAX_CURVES - 1;
-        shown = [vec![base], tracer.largest(groups, sample, others)].concat();
-        tracer.notes =
-            vec![format!("The reference and the {others} groups with the most units are shown.")];
+        shown = [vec![base], tracer.extreme(groups, sample, others)].concat();
+        tracer.notes = vec![format!(
+            "The reference and the {others} groups that differ most from the rest are shown."
+        )];
     }
     let has_intervals = shown.len() <= MAX_BANDS;
 
@@ -93,7 +95,7 @@ fn draw(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
             ));
         }
     }
-    let figure = Figure::new(phrases::curve_title(&outcome.sample, input))
+    let figure = Figure::new(phrases::curve_title(&outcome.sample, input, method.per))
         .note(phrases::method_note(method, has_intervals));
     let figure = tracer.annotate(figure).panel(above);
     Ok(if groups.len() > 1 { figure.panel(below) } else { figure })

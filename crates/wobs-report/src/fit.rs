@@ -86,7 +86,7 @@ pub fn figure(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figu
         let mut figure =
             Figure::new(format!("The fitted {model} model, over the nonparametric estimate"))
                 .note(format!("Confidence intervals of the {name} curve: {intervals}."));
-        for own in tracer.largest(&outcome.groups, |own| &own.sample, MAX_PANELS) {
+        for own in tracer.extreme(&outcome.groups, |own| &own.sample, MAX_PANELS) {
             let sample = &own.sample;
             let mut panel = axes.panel(sample).title(own.group.as_deref().unwrap_or(""));
             panel = panel.series(tracer.trace(name, sample, method, true)?);

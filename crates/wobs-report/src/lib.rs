@@ -1,7 +1,8 @@
 //! The text, the figures and the HTML report of an analysis by [`wobs`], made from its outcome.
 //!
-//! Each module has the name of its analysis. `text` gives what the command shows on a screen, and
-//! `figure` what `--plot` draws. Both are for a person, and may change between releases.
+//! Each module has the name of its analysis; that of `screen` is [`screening`]. `text`
+//! gives what the command shows on a screen, and `figure` what `--plot` draws. Both are for a person,
+//! and may change between releases.
 //!
 //! # Show a curve and draw it
 //!
@@ -25,13 +26,16 @@ mod cells;
 pub mod check;
 pub mod compare;
 pub mod coverage;
+mod extremes;
 pub mod fit;
 pub mod forecast;
 pub mod mcf;
 mod phrases;
+pub mod rate;
 pub mod regress;
 pub mod report;
 mod screen;
+pub mod screening;
 mod thinning;
 mod trace;
 pub mod truncated;

@@ -44,10 +44,11 @@ fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Er
             methods.push(other);
         }
     }
-    let (axes, mut tracer) = (Axes::of(&outcome.input, scale), Tracer::new(scale, context));
+    let (axes, mut tracer) =
+        (Axes::of(&outcome.input, scale).per(outcome.method.per), Tracer::new(scale, context));
     let is_overlaid = methods.len() > 1;
     let most = if is_overlaid { MAX_PANELS } else { MAX_CURVES };
-    let shown = tracer.largest(&outcome.curves, |own| &own.sample, most);
+    let shown = tracer.extreme(&outcome.curves, |own| &own.sample, most);
     let has_intervals = is_overlaid || shown.len() <= MAX_BANDS;
 
     let mut panels: Vec<Panel> = Vec::new();
@@ -68,7 +69,8 @@ fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Er
         }
         panels.push(panel);
     }
-    let figure = Figure::new(phrases::curve_title(&outcome.sample, &outcome.input))
-        .note(phrases::method_note(&outcome.method, has_intervals));
+    let figure =
+        Figure::new(phrases::curve_title(&outcome.sample, &outcome.input, outcome.method.per))
+            .note(phrases::method_note(&outcome.method, has_intervals));
     Ok(panels.into_iter().fold(tracer.annotate(figure.columns(2).one_scale()), Figure::panel))
 }

@@ -5,6 +5,7 @@ use wobs::curves::{CurveMethod, Estimator, IntervalOptions};
 use wobs::model::Process;
 use wobs::stats::ci::IntervalProcedure;
 use wobs::stats::np::Reference;
+use wobs_data::engine::words::grouped;
 use wobs_data::{Sample, Variance};
 
 use crate::screen::Screen;
@@ -21,10 +22,16 @@ pub(crate) fn percent(level: f64) -> String {
     number(100.0 * level) + "%"
 }
 
-pub(crate) fn curve_title(sample: &Sample, input: &Input) -> String {
+/// "unit", or "1,000 units".
+pub(crate) fn units(count: f64) -> String {
+    if count == 1.0 { "unit".into() } else { grouped(number(count)) + " units" }
+}
+
+pub(crate) fn curve_title(sample: &Sample, input: &Input, per: f64) -> String {
     format!(
-        "Mean {} per unit by {}, from {} and {}",
+        "Mean {} per {} by {}, from {} and {}",
         if sample.has_costs() { "cost" } else { "number of events" },
+        units(per),
         input.time_name,
         counted(sample.unit_count(), "unit"),
         counted(sample.event_count(), "event"),
@@ -112,7 +119,7 @@ impl Screen {
         terminal_events: Option<u64>,
     ) -> Screen {
         let mut screen = Screen::about(input);
-        screen.line(curve_title(sample, input)).estimator(method, terminal_events);
+        screen.line(curve_title(sample, input, method.per)).estimator(method, terminal_events);
         screen.intervals(&method.interval, method.variance);
         screen
     }

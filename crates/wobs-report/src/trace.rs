@@ -8,6 +8,7 @@ use wobs_data::{Estimate, FittedMcf, Interval, Sample, Window};
 use wobs_plot::{Figure, Series, Shape};
 
 use crate::Scale;
+use crate::extremes::excesses;
 
 /// There are no more colours that can be told apart.
 pub(crate) const MAX_CURVES: usize = 8;
@@ -156,19 +157,27 @@ impl Tracer<'_> {
         sized.into_iter().map(|(.., item)| item).collect()
     }
 
-    /// The groups with the most units.
-    pub(crate) fn largest<'g, G>(
+    /// The groups that are furthest from the rest: a third from below, and the others from above.
+    pub(crate) fn extreme<'g, G>(
         &mut self,
         groups: impl IntoIterator<Item = &'g G>,
         sample: fn(&G) -> &Sample,
         most: usize,
     ) -> Vec<&'g G> {
-        self.greatest(
-            groups,
-            |group| sample(group).unit_count() as f64,
-            most,
-            "groups with the most units",
-        )
+        let groups: Vec<&G> = groups.into_iter().collect();
+        if groups.len() <= most {
+            return groups;
+        }
+        let excesses = excesses(&groups.iter().map(|own| sample(own)).collect::<Vec<_>>());
+        let mut order: Vec<usize> = (0..groups.len()).collect();
+        order.sort_by(|&a, &b| excesses[a].total_cmp(&excesses[b]));
+        order.drain(most / 3..order.len() - (most - most / 3));
+        order.sort_unstable();
+        let count = grouped(groups.len());
+        self.notes.push(format!(
+            "Of {count}, the {most} groups that differ most from the rest are shown."
+        ));
+        order.into_iter().map(|at| groups[at]).collect()
     }
 
     /// The figure with the notes.

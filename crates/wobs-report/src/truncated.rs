@@ -12,12 +12,13 @@ use crate::trace::{grid, series};
 use crate::{Scale, counted, number, phrases};
 
 fn title(outcome: &Outcome) -> String {
+    let per = phrases::units(outcome.options.scale.factor());
     let what = match outcome.sample.has_costs() {
-        true => "Mean cost per unit".into(),
+        true => format!("Mean cost per {per}"),
         false if outcome.is_shape_only() => {
             format!("Shape only, MCF(t)/MCF({})", number(outcome.fit.horizon()))
         }
-        false => "Mean number of claims per unit".into(),
+        false => format!("Mean number of claims per {per}"),
     };
     let units = |word: &str, count: Option<u64>| {
         count.map_or(String::new(), |count| format!(" {word} {}", counted(count, "unit")))
@@ -80,7 +81,7 @@ pub fn figure(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figu
 }
 
 fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Error> {
-    let axes = Axes::counting("claims", &outcome.input, scale);
+    let axes = Axes::counting("claims", &outcome.input, scale).per(outcome.options.scale.factor());
     let even = grid(&outcome.sample, outcome.fit.horizon(), scale);
     let (shape, mut ages) = match outcome.model {
         Some(_) => (Shape::Line, even[1..].to_vec()),
@@ -89,7 +90,9 @@ fn draw(outcome: &Outcome, scale: Scale, context: &Context) -> Result<Figure, Er
     let Curve { mut estimates, mut intervals, .. } = outcome.curve(&ages, context)?;
     if ages.first() > Some(&0.0) {
         ages.insert(0, 0.0);
-        estimates.insert(0, outcome.fit.at(&[0.0]).pop().flatten());
+        let mut start = outcome.fit.at(&[0.0]).pop().flatten();
+        start.iter_mut().for_each(|own| own.mcf *= outcome.options.scale.factor());
+        estimates.insert(0, start);
         intervals.insert(0, None);
     }
     let value = if outcome.is_shape_only() { "share of the whole curve" } else { &axes.value };

@@ -224,6 +224,7 @@ from_the_statistics_crates! {
     wobs_data::SampleError => "invalid_data",
     wobs_data::FitError => "no_estimate",
     wobs_ci::IntervalError => "no_estimate",
+    wobs_fleet::FleetError => "no_estimate",
     wobs_causes::CauseError => "no_test",
     wobs_np::GroupError => "no_test",
     wobs_nhpp::NhppError => "no_fit",

@@ -33,7 +33,7 @@
 //! # The shape of an analysis
 //!
 //! Each command is a module: [`check`], [`mcf`], [`compare`], [`causes`], [`fit`], [`forecast`],
-//! [`truncated`], [`regress`], [`coverage`], [`report`] and [`simulate`].
+//! [`rate`], [`screen`], [`truncated`], [`regress`], [`coverage`], [`report`] and [`simulate`].
 //!
 //! | item | is |
 //! | --- | --- |
@@ -62,6 +62,7 @@ pub mod curves;
 mod cut_periods;
 mod document;
 mod error;
+mod every;
 pub mod example;
 pub mod fit;
 pub mod forecast;
@@ -71,9 +72,11 @@ pub mod model;
 mod notice;
 mod permutations;
 mod pool;
+pub mod rate;
 pub mod regress;
 mod remedies;
 pub mod report;
+pub mod screen;
 pub mod simulate;
 pub mod truncated;
 
@@ -88,6 +91,7 @@ pub use wobs_table::silence_caught_panics;
 pub use self::context::{Context, Progress};
 pub use self::document::{Document, Tabulate};
 pub use self::error::{Error, ErrorKind};
+pub use self::every::Period;
 pub use self::input::{DataOptions, Dataset, Input, Returns, read};
 pub use self::notice::Notice;
 pub use self::options::OptionSet;
@@ -96,7 +100,7 @@ pub use self::options::OptionSet;
 pub mod stats {
     pub use {
         wobs_causes as causes, wobs_ci as ci, wobs_data as data, wobs_dynamic as dynamic,
-        wobs_hybrid as hybrid, wobs_nhpp as nhpp, wobs_np as np, wobs_sim as sim,
-        wobs_truncated as truncated,
+        wobs_fleet as fleet, wobs_hybrid as hybrid, wobs_nhpp as nhpp, wobs_np as np,
+        wobs_sim as sim, wobs_truncated as truncated,
     };
 }

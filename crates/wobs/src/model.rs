@@ -101,7 +101,7 @@ impl ProcessOptions {
     }
 
     pub(crate) fn needs(&self) -> Needs {
-        Needs { causes: false, rows: self.has_periods_by_row().then(Vec::new) }
+        Needs { rows: self.has_periods_by_row().then(Vec::new), ..Needs::default() }
     }
 
     fn periods(&self, data: &Dataset) -> Result<Option<Periods>, Error> {

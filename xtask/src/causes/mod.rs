@@ -12,6 +12,7 @@ mod tables;
 use std::path::PathBuf;
 
 use self::design::Settings;
+pub use self::speed::fastest;
 use crate::plot::Plot;
 use crate::study::{self, Run};
 

@@ -82,7 +82,7 @@ fn write(fleet: &Fleet, seed: u64, path: &Path) -> Result<usize> {
 }
 
 /// The seconds, the megabytes and the processor seconds of the fastest run.
-fn fastest(command: &mut Command) -> Result<[f64; 3]> {
+pub fn fastest(command: &mut Command) -> Result<[f64; 3]> {
     let mut best: [f64; 3] = [f64::INFINITY; 3];
     for _ in 0..REPEATS {
         let started = Instant::now();

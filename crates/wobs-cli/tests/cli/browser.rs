@@ -67,7 +67,7 @@ fn browser_shows_values_fits_a_phone_reads_without_scripts_and_prints() {
     run("report - --by depot -o report.html").ok();
     let views = probe(folder.path());
     for view in ["desk", "phone", "plain"] {
-        assert_sound(&views[view], 5);
+        assert_sound(&views[view], 7);
         assert!(
             views[view]["text"].as_str().unwrap().contains("By 60,000 miles, there are on average")
         );
@@ -92,7 +92,7 @@ fn browser_shows_values_fits_a_phone_reads_without_scripts_and_prints() {
     chromium(folder.path(), "--print-to-pdf=report.pdf", "report.html");
     let pdf =
         String::from_utf8_lossy(&fs::read(folder.path().join("report.pdf")).unwrap()).into_owned();
-    assert!((3..=8).contains(&pdf.matches("/Type /Page\n").count()));
+    assert!((3..=10).contains(&pdf.matches("/Type /Page\n").count()));
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn browser_takes_markup_in_names_causes_headers_and_the_files_name_as_text() {
     wobs_in(folder.path(), "", &arguments).ok();
     let views = probe(folder.path());
     for view in ["desk", "phone"] {
-        assert_sound(&views[view], 5);
+        assert_sound(&views[view], 7);
         let text = views[view]["text"].as_str().unwrap();
         assert!(
             text.contains(&format!("Report on {name}"))

@@ -25,6 +25,13 @@ fit - --bootstrap 0 --at 100 --periods 5000
 fit - --bootstrap 0 --frailty --per-unit
 forecast - --horizon 5 --bootstrap 0
 forecast - --horizon 5 --bootstrap 0 --per-unit --by depot
+rate - --cost --by depot --every 20000
+forecast - --horizon 5000 --bootstrap 0 --every 2500 --by depot --backtest 2
+forecast fixtures/layouts/orders.csv --since 2024-01-01 --as-of 2024-12-31 --horizon 90 --every month --backtest 1 --estimator np --model hpp --reported Finished
+rate - --per-unit
+screen - --by depot
+screen fixtures/cases/exports/05_claims.csv --windows fixtures/cases/exports/05_sales.csv --origin 3 --as-of 2025-12-31 --by month(2)
+rate fixtures/layouts/orders.csv --since 2024-01-01 --as-of 2024-12-31 --downtime-end Finished --every quarter
 compare - --by depot --permutations 99
 compare fixtures/bladder.csv --by rx --permutations 99 --strata size
 causes - --permutations 99 --pairwise
@@ -110,8 +117,7 @@ fn is_flag(line: &str) -> bool {
 
 #[test]
 fn flags() {
-    let commands =
-        "report check mcf compare causes fit forecast truncated regress coverage simulate example";
+    let commands = "report check mcf compare causes fit forecast truncated regress coverage simulate example rate screen";
     let mut listed = String::new();
     for command in commands.split(' ') {
         let help = wobs(&format!("{command} --help")).stdout;

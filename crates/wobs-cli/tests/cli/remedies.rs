@@ -77,6 +77,8 @@ fn no_warning_names_a_flag_that_its_command_lacks() {
         "mcf --estimator np --variance zuo --ci normal --model hpp --bootstrap 50",
         "compare --by site --estimator np",
         "causes --pairwise",
+        "screen --by site",
+        "rate --by site --every 2",
         "fit --frailty",
         "forecast --horizon 9",
         "coverage --datasets 2 --ci t --bootstrap 50",

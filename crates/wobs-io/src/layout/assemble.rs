@@ -101,6 +101,7 @@ pub(super) fn build(
     histories.set_limits(limits);
     options.cancellation.check()?;
     gather(&files, &meanings, survey, &mut histories);
+    check_reports(&histories.bad_reports)?;
     note_left_out(&files[0], &meanings, &histories, found);
 
     let has_deaths = options.terminal.is_some() || options.terminal_column.is_some();
@@ -113,6 +114,7 @@ pub(super) fn build(
         });
     let multiplies = files[0].count.is_some() || meanings.has_counts();
     let downtime = files[0].downtime_end.is_some().then(|| std::mem::take(&mut histories.downtime));
+    let reports = files[0].reported.is_some().then(|| std::mem::take(&mut histories.reports));
     let Histories { builder, causes, cuts, openings, divided, mut clues, .. } = histories;
     if cuts.is_none() {
         files.clear();
@@ -149,6 +151,7 @@ pub(super) fn build(
         deaths,
         calendar: facts.is_dated.then(|| Calendar::new(&origins, facts.as_of, scale, has_clock)),
         downtime,
+        reports,
         ..Built::new(sample, time_name)
     })
 }
@@ -174,6 +177,22 @@ fn gather(files: &[Rows], meanings: &Meanings, survey: &Survey, histories: &mut 
         }
         _ => log::add(&files[0], meanings, survey.has_cost_count, histories),
     }
+}
+
+fn check_reports(faults: &[String]) -> Result<(), Refusal> {
+    /// As many as are listed of any other kind of fault.
+    const LISTED: usize = 10;
+    if faults.is_empty() {
+        return Ok(());
+    }
+    let (count, first) = (counted(faults.len() as u64, "row"), &faults[..faults.len().min(LISTED)]);
+    let cause = format!(
+        "an event has no report on or after its own date, in {count}:\n  {}",
+        first.join("\n  ")
+    );
+    let other = Remedy::new("correct the rows, or if another column has those dates")
+        .ask("reported", "COL");
+    Err(Refusal::ask(cause, [other, Remedy::new("to ignore the delays").remove("reported")]))
 }
 
 fn note_left_out(

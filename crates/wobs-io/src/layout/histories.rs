@@ -10,7 +10,7 @@ use super::meaning::{Meaning, whole};
 use super::rows::Rows;
 use super::stretches::Cut;
 use crate::options::ReadOptions;
-use crate::service::Downtime;
+use crate::service::{Downtime, Report};
 
 /// The units' histories as they are gathered.
 pub(super) struct Histories<'a> {
@@ -37,6 +37,9 @@ pub(super) struct Histories<'a> {
     pub(super) downtime: Vec<Downtime>,
     /// The first limit of the records that falls inside a start/stop row, and that row's ages.
     pub(super) divided: Option<(f64, wobs_data::Window)>,
+    pub(super) reports: Vec<Report>,
+    /// What is wrong with each date of report that cannot be used.
+    pub(super) bad_reports: Vec<String>,
     limits: Limits,
     is_limited: bool,
     /// The number of events that were left out for each reason.
@@ -62,6 +65,8 @@ impl<'a> Histories<'a> {
             idle_costs: None,
             has_origins: false,
             downtime: Vec::new(),
+            reports: Vec::new(),
+            bad_reports: Vec::new(),
             divided: None,
             limits: Limits::default(),
             is_limited: false,
@@ -308,6 +313,23 @@ impl<'a> Histories<'a> {
         }
         if let Some(cause) = self.causes.as_ref().and_then(|causes| causes.level(at)) {
             event = event.caused_by(cause as u32);
+        }
+        if let Some(column) = rows.reported.as_ref().filter(|_| event.count > 0) {
+            let (reported, name) = (column.numbers.values[at], || quote(&column.name));
+            if reported.is_nan() || reported < 0.0 || is_after(age, reported) {
+                let detail = match reported.is_nan() {
+                    true => format!("is {}", column.numbers.describe(at)),
+                    false => format!("comes {} before the event", age - reported),
+                };
+                return self.bad_reports.push(format!(
+                    "row {}: {} {detail}",
+                    rows.numbers[at],
+                    name()
+                ));
+            } else if self.limits.is_late(unit, reported) {
+                return self.leave_out("reported_later", event.count.into());
+            }
+            self.reports.push(Report { unit, event, delay: (reported - age).max(0.0) });
         }
         self.builder.source_row(rows.numbers[at]).event(self.ids[unit], event);
         self.cut(Cut::of_events(unit, age, at, event.count));

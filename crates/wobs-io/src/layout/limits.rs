@@ -61,19 +61,23 @@ impl Limits {
         self.closes.get(unit).or(self.last_events.get(unit)).map(|end| end.max(0.0))
     }
 
+    /// Whether this age comes after the records stop.
+    pub(super) fn is_late(&self, unit: usize, age: f64) -> bool {
+        self.closes.get(unit).is_some_and(|&closes| {
+            age > closes && (closes < 0.0 || is_after(age, closes))
+                || self.is_exclusive && age == closes
+        })
+    }
+
     /// Why an event at this age is outside the records, as the key under which it is counted.
     pub(super) fn outside(&self, unit: usize, age: f64) -> Option<&'static str> {
         let is_early = |&opens: &f64| match self.edges {
             Edges::LeftOpen if opens > 0.0 => !is_after(age, opens),
             _ => age < opens && (age < 0.0 || is_after(opens, age)),
         };
-        let is_late = |&closes: &f64| {
-            age > closes && (closes < 0.0 || is_after(age, closes))
-                || self.is_exclusive && age == closes
-        };
         match () {
             () if self.opens.get(unit).is_some_and(is_early) => Some("before_since"),
-            () if self.closes.get(unit).is_some_and(is_late) => Some("after_as_of"),
+            () if self.is_late(unit, age) => Some("after_as_of"),
             () if self.age_limit.is_some_and(|limit| is_after(age, limit)) => {
                 Some("past_age_limit")
             }
@@ -164,16 +168,14 @@ impl Limits {
     }
 }
 
-/// A repair that is dated only by its day ends no earlier than a failure on that day.
+/// A repair or a report that is dated only by its day comes no earlier than a failure on that day.
 pub(super) fn end_same_day_repairs(rows: &mut Rows) {
-    let (Some(ends), Some(times)) =
-        (&mut rows.downtime_end, rows.time.as_ref().or(rows.stop.as_ref()))
-    else {
-        return;
-    };
-    for (end, &time) in ends.numbers.values.iter_mut().zip(&times.numbers.values) {
-        if *end == midnight(time) {
-            *end = time;
+    let Some(times) = rows.time.as_ref().or(rows.stop.as_ref()) else { return };
+    for ends in [&mut rows.downtime_end, &mut rows.reported].into_iter().flatten() {
+        for (end, &time) in ends.numbers.values.iter_mut().zip(&times.numbers.values) {
+            if *end == midnight(time) {
+                *end = time;
+            }
         }
     }
 }

@@ -42,7 +42,7 @@ use crate::findings::Findings;
 use crate::names::{Name, Role};
 use crate::options::ReadOptions;
 use crate::reading::LeftOut;
-use crate::service::{Calendar, Downtime};
+use crate::service::{Calendar, Downtime, Report};
 
 /// A sample that is not yet limited to `from` and `until`, with what goes with it.
 struct Built {
@@ -57,6 +57,7 @@ struct Built {
     has_histories: bool,
     calendar: Option<Calendar>,
     downtime: Option<Vec<Downtime>>,
+    reports: Option<Vec<Report>>,
 }
 
 impl Built {
@@ -72,6 +73,7 @@ impl Built {
             has_histories: true,
             calendar: None,
             downtime: None,
+            reports: None,
         }
     }
 }
@@ -219,7 +221,15 @@ fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset
         let seen: Vec<Option<f64>> = deaths.iter().map(|age| age.filter(is_seen)).collect();
         sample = sample.with_deaths(&seen).map_err(|error| Refusal::faults(error, []))?;
     }
+    // The builder and the cut may have dropped an event, and then no other is at its age.
+    let is_kept = |report: &Report| {
+        let (events, age) = (sample.unit(report.unit).events(), report.event.age);
+        events
+            .get(events.partition_point(|own| is_after(age, own.age)))
+            .is_some_and(|own| !is_after(own.age, age))
+    };
     Ok(Dataset {
+        reports: built.reports.map(|all| all.into_iter().filter(is_kept).collect()),
         cost_name: sample.has_costs().then_some(survey.cost_name),
         sample,
         layout: survey.layout,

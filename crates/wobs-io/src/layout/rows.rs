@@ -47,6 +47,7 @@ pub(super) struct Rows {
     pub(super) stop: Option<Times>,
     pub(super) origin: Option<Times>,
     pub(super) downtime_end: Option<Times>,
+    pub(super) reported: Option<Times>,
     /// The columns of [`Roles::series`].
     pub(super) series: Vec<Times>,
     pub(super) deaths: Option<DeathColumn>,
@@ -109,6 +110,7 @@ impl Rows {
                 Role::Stop => rows.stop = Some(grid.times(raw, &numbers, notes)?),
                 Role::Origin => rows.origin = Some(grid.times(raw, &numbers, notes)?),
                 Role::DowntimeEnd => rows.downtime_end = Some(grid.times(raw, &numbers, notes)?),
+                Role::Reported => rows.reported = Some(grid.times(raw, &numbers, notes)?),
                 Role::Cost => rows.cost = Some(grid.numbers(raw, &numbers, notes)?),
                 Role::Count => rows.count = Some(grid.numbers(raw, &numbers, notes)?),
                 Role::Copies => rows.copies = Some(grid.numbers(raw, &numbers, notes)?),
@@ -152,7 +154,8 @@ impl Rows {
         let Rows { time, start, stop, origin, downtime_end, series, deaths, numbers, unit, .. } =
             self;
         let died = deaths.as_mut().and_then(DeathColumn::times_mut);
-        let own = [time, start, stop, origin, downtime_end].into_iter().flatten();
+        let own =
+            [time, start, stop, origin, downtime_end, &mut self.reported].into_iter().flatten();
         (own.chain(died).chain(series).collect(), numbers, &unit.codes)
     }
 

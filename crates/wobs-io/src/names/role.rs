@@ -16,6 +16,7 @@ pub(crate) enum Role {
     Cause,
     Origin,
     DowntimeEnd,
+    Reported,
 }
 
 const UNITS: &str = "id unit vehicle vin system subject patient engine machine car truck item asset \
@@ -44,7 +45,7 @@ pub(super) const TAGS: &str = "id no nr num number name code key tag nummer nume
 pub(crate) const COST_COUNT: &str = "costcount";
 
 impl Role {
-    pub(crate) const ALL: [Role; 11] = [
+    pub(crate) const ALL: [Role; 12] = [
         Role::Unit,
         Role::Time,
         Role::Start,
@@ -56,6 +57,7 @@ impl Role {
         Role::Cause,
         Role::Origin,
         Role::DowntimeEnd,
+        Role::Reported,
     ];
 
     /// From this rank on, a name counts only where nothing else settles the role.
@@ -83,6 +85,7 @@ impl Role {
             Role::Cause => "cause",
             Role::Origin => "origin",
             Role::DowntimeEnd => "downtime_end",
+            Role::Reported => "reported",
         }
     }
 
@@ -139,7 +142,7 @@ impl Role {
                      fault vmrssystem whathappened aedecod ursache schadensbild causa",
                 ),
             ],
-            Role::Origin | Role::DowntimeEnd => [false; 5],
+            Role::Origin | Role::DowntimeEnd | Role::Reported => [false; 5],
         };
         tiers.iter().position(|&fits| fits).map(|tier| tier as u8)
     }

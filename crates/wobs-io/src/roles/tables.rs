@@ -36,7 +36,7 @@ pub(crate) fn plan_tables(
     }
     let own = [Role::Unit, Role::Time, Role::Event, Role::Cost, Role::Count, Role::Cause];
     events.take_given(&own)?;
-    events.take_given(&[Role::DowntimeEnd])?;
+    events.take_given(&[Role::DowntimeEnd, Role::Reported])?;
     find_keys(&mut events, &mut windows).map_err(there)?;
     events.events(windows.implied_kind())?;
     if events.get(Role::Unit).is_none() != windows.get(Role::Unit).is_none() {

@@ -3,6 +3,7 @@
 use wobs_data::Window;
 
 use super::{Prediction, UnitForecast};
+use crate::engine::Rate;
 use crate::fitted::NhppFit;
 
 /// A fit's mean count from age 0, which may lie before the sample's origin, to each of some ages.
@@ -31,6 +32,17 @@ impl MeanTable {
             table.gradients.iter_mut().zip(&gradient).for_each(|(all, own)| all.push(*own));
         }
         table
+    }
+
+    /// The ages at which a fit's rate jumps.
+    pub fn breaks(fit: &NhppFit) -> Vec<f64> {
+        let Rate::Steps(pieces, _) = &fit.fit.rate else { return Vec::new() };
+        pieces.iter().skip(1).map(|piece| piece.start).collect()
+    }
+
+    /// What one past event in each piece that had none would add to a mean with these derivatives.
+    pub fn unseen(fit: &NhppFit, gradient: &[f64]) -> f64 {
+        fit.fit.unseen(gradient).max(0.0)
     }
 
     /// The variance of a quantity with these derivatives in the fit's parameters and in its frailty

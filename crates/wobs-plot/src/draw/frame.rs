@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, FAINT_INK, INK, LINE, Path, SHADE, SIZE, Spot, Stroke};
 use super::legend::Legend;
-use super::{lanes, marks, readout, thin};
+use super::{lanes, marks, readout, thin, tiles};
 use crate::axis::Scale;
 use crate::panel::Panel;
 use crate::text::{shortened, width, wrapped};
@@ -203,6 +203,9 @@ impl<'a> Frame<'a> {
     }
 
     fn draw_rows(&self, canvas: &mut Canvas, legend: &Legend<'_>, x: &Scale, y: &Scale) {
+        if let Some((all, _)) = &self.panel.tiles {
+            tiles::draw(canvas, all, self.panel.rows.len(), x, y);
+        }
         if let Some(at) = self.panel.rule.map(|value| x.place(value)).filter(|at| !at.is_nan()) {
             canvas.stroke(
                 Path::default().through([(at, y.to), (at, y.from)]),

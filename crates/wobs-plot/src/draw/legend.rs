@@ -1,8 +1,8 @@
 //! Which name has which colour, and the key that says so.
 
 use super::canvas::{Anchor, Canvas, INK, LINE, Path, SHADE, SIZE, Spot, Stroke};
-use super::lanes;
 use super::marks::{DOT_WIDTH, LINE_WIDTH};
+use super::{lanes, tiles};
 use crate::figure::Figure;
 use crate::series::Shape;
 use crate::text::{shortened, width};
@@ -11,6 +11,7 @@ use crate::text::{shortened, width};
 /// which is too pale on white.
 const COLOURS: [&str; 8] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c"];
+const MUTED: &str = "#b8b8b8";
 const SWATCH: f64 = 24.0;
 const GAP: f64 = 16.0;
 
@@ -24,23 +25,26 @@ pub(super) struct Pen {
 enum Swatch {
     Series(Pen, Shape),
     Pattern(Stroke),
-    Shade,
+    Shade(&'static str),
     Lane(lanes::Part),
 }
 
 pub(super) struct Legend<'a> {
     /// Of the series, in the order in which they take colours.
     names: Vec<&'a str>,
+    /// Of those that take none.
+    muted: Vec<&'a str>,
     entries: Vec<(&'a str, Swatch)>,
 }
 
 impl<'a> Legend<'a> {
     pub(super) fn of(figure: &'a Figure) -> Legend<'a> {
-        let mut legend = Legend { names: Vec::new(), entries: Vec::new() };
+        let mut legend = Legend { names: Vec::new(), muted: Vec::new(), entries: Vec::new() };
         let all = || figure.panels.iter().flat_map(|panel| &panel.series);
         for series in all() {
-            if !legend.names.contains(&series.name.as_str()) {
-                legend.names.push(&series.name);
+            let names = if series.is_muted { &mut legend.muted } else { &mut legend.names };
+            if !names.contains(&series.name.as_str()) {
+                names.push(&series.name);
                 legend.add(&series.name, Swatch::Series(legend.pen(&series.name), series.shape));
             }
         }
@@ -57,7 +61,10 @@ impl<'a> Legend<'a> {
                 legend.add(part.meaning(), Swatch::Lane(part));
             }
             if let Some((meaning, _)) = &panel.shade {
-                legend.add(meaning, Swatch::Shade);
+                legend.add(meaning, Swatch::Shade(SHADE));
+            }
+            for (meaning, colour) in panel.tiles.iter().flat_map(|own| &own.1).zip(tiles::SHADES) {
+                legend.add(meaning, Swatch::Shade(colour));
             }
         }
         legend
@@ -70,6 +77,9 @@ impl<'a> Legend<'a> {
     }
 
     pub(super) fn pen(&self, name: &str) -> Pen {
+        if self.muted.contains(&name) {
+            return Pen { colour: MUTED, symbol: 0 };
+        }
         let place: usize = self.names.iter().position(|own| *own == name).unwrap_or(0);
         Pen { colour: COLOURS[place % COLOURS.len()], symbol: place + place / COLOURS.len() }
     }
@@ -110,9 +120,9 @@ impl Swatch {
             }
             Swatch::Pattern(Stroke::Dotted) => canvas.stroke(&line, INK, DOT_WIDTH, Stroke::Dotted),
             Swatch::Pattern(stroke) => canvas.stroke(&line, INK, LINE_WIDTH, stroke),
-            Swatch::Shade => canvas.fill(
+            Swatch::Shade(colour) => canvas.fill(
                 Path::default().rectangle((x, y - 6.0), (x + SWATCH, y + 6.0)),
-                SHADE,
+                colour,
                 1.0,
             ),
             Swatch::Lane(part) => part.sample(canvas, (x, y), SWATCH),

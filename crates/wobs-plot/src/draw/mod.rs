@@ -7,6 +7,7 @@ mod legend;
 mod marks;
 mod readout;
 mod thin;
+mod tiles;
 
 use self::canvas::{Anchor, Canvas, FAINT_INK, INK, LINE, SIZE};
 use self::frame::Frame;

@@ -1,5 +1,6 @@
 //! The answer, the figures and the checks in one HTML file.
 
+mod answers;
 mod sections;
 mod summary;
 mod tables;

@@ -4,11 +4,12 @@ use wobs::fit::Test;
 use wobs::io::Table;
 use wobs::report::Outcome;
 use wobs::stats::nhpp::Untestable;
-use wobs::{Context, Error, causes, compare, fit};
+use wobs::{Context, Error, Notice, causes, compare, fit};
 use wobs_data::Interval;
-use wobs_plot::{Page, event_plot};
+use wobs_plot::{Figure, Page, event_plot};
 
-use super::summary::{answer_age, difference};
+use super::answers;
+use super::summary::{age_in_words, answer_age, difference, in_quotes};
 use super::tables::{LOWER, UPPER, add_table};
 use crate::axes::Axes;
 use crate::cells::column;
@@ -17,31 +18,70 @@ use crate::{SIGNIFICANCE, Scale, p_in_words, phrases};
 
 pub(super) fn add(page: &mut Page, outcome: &Outcome, context: &Context) -> Result<(), Error> {
     let Outcome { input, curve, .. } = outcome;
-    reading(page.heading("How the file was read"), outcome);
-    page.heading("Figures").figure(&crate::mcf::figure(curve, Scale::Linear, context)?);
-    page.figure(&event_plot(&curve.sample, &input.time_name, &input.unit_name));
-    ages(page.heading("By age"), outcome);
-    model(page.heading("Model checks"), outcome, context)?;
-    let warnings: Vec<_> = outcome.notices.iter().map(ToString::to_string).collect();
-    match warnings.is_empty() {
-        true => page.heading("Warnings").paragraph("There are none."),
-        false => page.heading("Warnings").list(&warnings),
-    };
-    match &outcome.causes {
-        Some(Ok(found)) => by_cause(page.heading("Causes"), outcome, found, context)?,
-        Some(Err(why)) => not_done(page.heading("Causes"), why),
-        None => {}
-    }
+    answers::rate_sections(page, outcome);
+    answers::cohort_section(page, outcome, context)?;
     match &outcome.groups {
         Some(Ok(found)) => by_group(page.heading("Groups"), outcome, found, context)?,
         Some(Err(why)) => not_done(page.heading("Groups"), why),
         None => {}
     }
+    match &outcome.causes {
+        Some(Ok(found)) => by_cause(page.heading("Causes"), outcome, found, context)?,
+        Some(Err(why)) => not_done(page.heading("Causes"), why),
+        None => {}
+    }
+    answers::forecast_section(page, outcome, context)?;
+    page.heading("By age")
+        .figure(&plain(crate::mcf::figure(curve, Scale::Linear, context)?, outcome));
+    ages(page, outcome);
+    page.figure(&event_plot(&curve.sample, &input.time_name, &input.unit_name));
+    let warning = |own: &Notice| in_quotes(&(phrases::label(&own.group) + &own.message));
+    match outcome.notices.is_empty() {
+        true => page.heading("Warnings").paragraph("There are none."),
+        false => {
+            page.heading("Warnings").list(&outcome.notices.iter().map(warning).collect::<Vec<_>>())
+        }
+    };
+    methods(page.heading("Methods"), outcome, context)
+}
+
+/// The figure with a first note that names no method.
+fn plain(figure: Figure, outcome: &Outcome) -> Figure {
+    figure.first_note(format!(
+        "Any shaded band is a {} confidence interval.",
+        phrases::percent(outcome.options.interval.level)
+    ))
+}
+
+fn methods(page: &mut Page, outcome: &Outcome, context: &Context) -> Result<(), Error> {
+    let method = &outcome.curve.method;
+    page.paragraph(&format!(
+        "Estimator of the curves: {}. Confidence intervals: {}, with the {} variance. Rates and units are those of \
+         `wobs rate`, and any early warning is that of `wobs screen`.",
+        phrases::estimator(method),
+        phrases::intervals(&method.interval),
+        method.variance.name(),
+    ));
+    if let Some(found) = &outcome.answers.forecast {
+        let model = phrases::process(&found.process);
+        page.paragraph(&format!("The forecast is that of `wobs forecast --estimator np`, with the {model} beyond the observed ages."));
+    }
+    model(page.subheading("Model checks"), outcome, context)?;
+    let remedies: Vec<_> = outcome
+        .notices
+        .iter()
+        .filter(|own| !own.remedies.is_empty())
+        .map(ToString::to_string)
+        .collect();
+    if !remedies.is_empty() {
+        page.subheading("What can be done about the warnings").list(&remedies);
+    }
+    reading(page.subheading("How the file was read"), outcome);
     Ok(())
 }
 
 fn not_done(page: &mut Page, why: &Error) {
-    page.paragraph(&format!("This could not be done: {}", why.message()));
+    page.paragraph(&format!("This could not be done: {}", in_quotes(why.message())));
 }
 
 fn with_intervals(table: Table, rows: impl Iterator<Item = Option<Interval>> + Clone) -> Table {
@@ -66,15 +106,8 @@ fn reading(page: &mut Page, outcome: &Outcome) {
 }
 
 fn ages(page: &mut Page, outcome: &Outcome) {
-    let (axes, method) = (Axes::of(&outcome.input, Scale::Linear), &outcome.curve.method);
-    page.paragraph(&format!(
-        "The mean cumulative function: {} up to each age. Estimator: {}. Confidence intervals: {}, \
-         with the {} variance.",
-        axes.value,
-        phrases::estimator(method),
-        phrases::intervals(&method.interval),
-        method.variance.name(),
-    ));
+    let axes = Axes::of(&outcome.input, Scale::Linear);
+    page.paragraph(&format!("The mean cumulative function: {} up to each age.", axes.value));
     let points: Vec<_> = outcome.curve.curves.iter().flat_map(|own| own.points.iter()).collect();
     let table = Table::new()
         .with(&axes.time, column(&points, |at| at.time))
@@ -101,8 +134,8 @@ fn model(page: &mut Page, outcome: &Outcome, context: &Context) -> Result<(), Er
          model describes the events. {}",
         found.process.model.name(),
         match outcome.curve.method.estimator.has_model() {
-            true => "The answer above depends on that model.",
-            false => "The answer above does not depend on that model, but a forecast would.",
+            true => "The curves above depend on that model.",
+            false => "The curves above do not depend on that model.",
         }
     ));
     let tests = || found.groups.iter().flat_map(|own| &own.tests);
@@ -164,7 +197,7 @@ fn by_cause(
         };
         page.paragraph(&format!("{verdict} ({}).", p_in_words(test.p_value)));
     }
-    page.figure(&crate::causes::figure(found, Scale::Linear, context)?);
+    page.figure(&plain(crate::causes::figure(found, Scale::Linear, context)?, outcome));
     page.paragraph(&format!("Each cause's mean and share by {}:", answer_age(outcome)));
     let ranked = || found.groups.iter().flat_map(|own| own.ranked());
     let table = Table::new()
@@ -182,25 +215,31 @@ fn by_group(
     found: &compare::Outcome,
     context: &Context,
 ) -> Result<(), Error> {
-    if let Some(verdict) = difference(found) {
+    if let Some(verdict) = difference(outcome) {
         page.paragraph(&verdict);
     }
-    page.figure(&crate::compare::figure(found, context)?);
+    page.figure(&plain(crate::compare::figure(found, context)?, outcome));
     let (groups, heading) = (&found.groups, found.input.options.by.as_deref().unwrap_or("group"));
-    page.paragraph("Each group's mean at its own last age:");
-    let table = Table::new()
-        .with(heading, column(groups, |own| own.group.as_str()))
-        .with("units", column(groups, |own| own.sample.unit_count()))
-        .with("events", column(groups, |own| own.sample.event_count()))
-        .with(&found.input.time_name, column(groups, |own| own.end.time))
-        .with("mean", column(groups, |own| own.end.mcf));
-    add_table(page, &with_intervals(table, groups.iter().map(|own| own.end.interval)));
-
+    let age = age_in_words(
+        found.options.at.iter().flatten().copied().fold(0.0, f64::max),
+        &found.input.time_name,
+    );
+    if let Some(curves) = outcome.group_means.as_ref().map(|own| &own.curves) {
+        page.paragraph(&format!("Each group's mean by {age}, if it has come so far:"));
+        let table = Table::new()
+            .with(heading, column(curves, |own| own.group.as_deref()))
+            .with("units", column(curves, |own| own.sample.unit_count()))
+            .with("events in the file", column(curves, |own| own.sample.event_count()))
+            .with("mean", column(curves, |own| own.points.get(0)?.mcf));
+        add_table(
+            page,
+            &with_intervals(table, curves.iter().map(|own| own.points.get(0)?.interval)),
+        );
+    }
     if groups.len() > 1 {
         page.paragraph(&format!(
-            "Each group's mean less that of {}, by {}, with {} confidence intervals:",
+            "Each group's mean less that of {}, by {age}, with {} confidence intervals:",
             groups[found.reference].group,
-            answer_age(outcome),
             phrases::percent(found.method.interval.level)
         ));
         let rows =

@@ -1,14 +1,17 @@
 //! The answer in plain sentences.
 
-use wobs::compare;
 use wobs::curves::Estimator;
 use wobs::report::Outcome;
 use wobs::stats::nhpp::CheckKind;
 use wobs_data::engine::words::{grouped, magnitude};
 use wobs_data::{Interval, TimeByRiskSize};
 
+use super::answers;
 use crate::axes::Axes;
 use crate::{SIGNIFICANCE, Scale, counted, number, p_in_words, phrases};
+
+const MEASURES: &str =
+    "seconds minutes hours hrs days weeks months years miles km kilometres kilometers cycles";
 
 /// The sentences with which the report opens.
 pub fn summary(outcome: &Outcome) -> Vec<String> {
@@ -18,19 +21,24 @@ pub fn summary(outcome: &Outcome) -> Vec<String> {
         count => Some(format!("Read the {count} warnings before you rely on this.")),
     };
     let all = [
+        answers::rate(outcome),
+        answers::trend(outcome),
+        trend(outcome),
+        answers::worst_units(outcome),
+        answers::worst_cohorts(outcome),
+        difference(outcome),
+        leading_cause(outcome),
+        answers::forecast(outcome),
         Some(answer(outcome)),
         Some(basis(outcome)),
         gaps(outcome),
-        trend(outcome),
-        leading_cause(outcome),
-        outcome.groups.iter().flatten().find_map(difference),
         warnings,
     ];
     all.into_iter().flatten().collect()
 }
 
 /// Three significant digits: the confidence interval rarely bears more.
-fn rough(value: f64) -> String {
+pub(super) fn rough(value: f64) -> String {
     let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
     match magnitude(rounded) {
         digits @ -4..=1 if rounded != 0.0 => format!("{rounded:.*}", (2 - digits) as usize),
@@ -39,15 +47,30 @@ fn rough(value: f64) -> String {
 }
 
 /// "20,000 miles", or "age 20,000 (odometer)" if the column's name is not that of a unit of measure.
-fn age_in_words(age: f64, time_name: &str) -> String {
-    const MEASURES: &str =
-        "seconds minutes hours hrs days weeks months years miles km kilometres kilometers cycles";
+pub(super) fn age_in_words(age: f64, time_name: &str) -> String {
     let (age, name) = (grouped(number(age)), time_name.to_lowercase());
     match name.as_str() {
         "time" | "age" | "t" | "stop" | "tstop" | "end" => format!("age {age}"),
         _ if MEASURES.split(' ').any(|measure| measure == name) => format!("{age} {name}"),
         _ => format!("age {age} ({time_name})"),
     }
+}
+
+/// "113 days", or "113 (odometer)".
+pub(super) fn length_in_words(length: f64, time_name: &str) -> String {
+    let name = time_name.to_lowercase();
+    let is_measure = MEASURES.split(' ').any(|measure| measure == name);
+    if is_measure {
+        format!("{} {name}", rough(length))
+    } else {
+        format!("{} ({time_name})", rough(length))
+    }
+}
+
+/// The text with quotation marks for the backticks around names.
+pub(super) fn in_quotes(text: &str) -> String {
+    let mut marks = ['“', '”'].into_iter().cycle();
+    text.chars().map(|own| if own == '`' { marks.next().unwrap_or(own) } else { own }).collect()
 }
 
 pub(super) fn answer_age(outcome: &Outcome) -> String {
@@ -94,7 +117,7 @@ fn basis(outcome: &Outcome) -> String {
         grouped(number(outcome.answer.at_risk)),
     );
     if let Some(counted) = &input.reading.counted {
-        basis += &format!(" What counts as an event: {counted}.");
+        basis += &format!(" What counts as an event: {}.", in_quotes(counted));
     }
     if sample.origin() > 0.0 {
         basis += &format!(
@@ -139,18 +162,46 @@ fn trend(outcome: &Outcome) -> Option<String> {
 fn leading_cause(outcome: &Outcome) -> Option<String> {
     let leading = outcome.causes.as_ref()?.as_ref().ok()?.groups.first()?.ranked().next()?;
     let what = outcome.input.cost_name.as_deref().unwrap_or("events");
-    let share = format!("{:.0}% of the {what} by then", 100.0 * leading.share?);
+    let share = format!("{:.0}% of the {what} by {}", 100.0 * leading.share?, answer_age(outcome));
     Some(match &leading.cause {
         Some(cause) => format!("The leading cause is {cause}, with {share}."),
         None => format!("No cause is given for {share}."),
     })
 }
 
-pub(super) fn difference(groups: &compare::Outcome) -> Option<String> {
-    let (column, p_value) = (groups.input.options.by.as_ref()?, groups.test.as_ref().ok()?.p_value);
-    let (what, chance) = (phrases::compared(&groups.method), p_in_words(p_value));
-    Some(match p_value <= SIGNIFICANCE {
-        true => format!("The {what} differ by {column} ({chance})."),
-        false => format!("No clear sign that the {what} differ by {column} ({chance})."),
-    })
+/// Which group is worst and by how much, and whether that may be chance.
+pub(super) fn difference(outcome: &Outcome) -> Option<String> {
+    let column = outcome.input.options.by.as_ref()?;
+    let verdict = outcome.groups.iter().flatten().find_map(|groups| {
+        let p_value = groups.test.as_ref().ok()?.p_value;
+        let (what, chance) = (phrases::compared(&groups.method), p_in_words(p_value));
+        Some(match p_value <= SIGNIFICANCE {
+            true => format!("The {what} differ by {column} ({chance})."),
+            false => format!("No clear sign that the {what} differ by {column} ({chance})."),
+        })
+    });
+    let contrast = || {
+        let curves = &outcome.group_means.as_ref()?.curves;
+        let mut means: Vec<_> = curves
+            .iter()
+            .filter_map(|own| Some((own.points.get(0)?.mcf?, own.group.as_ref()?)))
+            .collect();
+        means.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [(least, best), .., (most, worst)] = means[..] else { return None };
+        let age = age_in_words(*curves[0].points.ages().first()?, &outcome.input.time_name);
+        let times = if least > 0.0 {
+            format!(", or {} times as much", rough(most / least))
+        } else {
+            String::new()
+        };
+        let what = Axes::of(&outcome.input, Scale::Linear).value;
+        (most > least).then(|| {
+            format!(
+                "By {age}, {worst} is highest, with {} {what} against {} for {best}{times}.",
+                rough(most),
+                rough(least)
+            )
+        })
+    };
+    [verdict, contrast()].into_iter().flatten().reduce(|first, second| first + " " + &second)
 }

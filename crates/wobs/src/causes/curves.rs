@@ -8,7 +8,7 @@ use wobs_causes::{Cause, Causes};
 use wobs_ci::Confidence;
 use wobs_data::Sample;
 
-use crate::curves::{CurveMethod, Estimator, Point, Points, caveats};
+use crate::curves::{CurveMethod, Estimator, Per, Point, Points, caveats};
 use crate::{Context, Error, Notice, counted};
 
 /// What tables call the events that have no cause.
@@ -77,6 +77,7 @@ impl Fitter<'_> {
         let ages = self.at.map_or_else(|| method.default_ages(&sample), Vec::from);
         let (estimator, procedure) = (method.build(), method.interval.procedure());
         let curve = self.confidence.curve(&sample, estimator.as_ref(), procedure.as_ref(), &ages);
+        let curve = curve.map(|curve| curve.per(method.per));
         let at_risk = sample.at_risk(&ages).into_iter().map(|units| units as f64).collect();
         // Of ages within the tolerance of the horizon, the default ones keep the first.
         let place = ages.iter().position(|&own| own == age);

@@ -10,7 +10,9 @@ use wobs_data::Sample;
 use self::curves::Fitter;
 pub use self::curves::{CauseCurve, label};
 pub use self::test::{Covariance, TestOptions};
-use crate::curves::{CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, terminal_events};
+use crate::curves::{
+    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, PerOptions, terminal_events,
+};
 use crate::input::{Group, Needs};
 use crate::options::Checked;
 use crate::{Context, DataOptions, Dataset, Error, Input, Notice};
@@ -28,6 +30,8 @@ options! {
         interval: IntervalOptions;
         /// Ages at which to answer
         at: Option<Vec<f64>> => ages, default("every age with an event");
+        /// How many units a curve speaks of.
+        scale: PerOptions;
     }
 }
 
@@ -90,7 +94,8 @@ entry_points!();
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
     options.test.check_names(&data.causes)?;
     let parts = data.split(context)?;
-    let method = CurveMethod::new(&options.curve, &options.interval, data, &parts)?;
+    let method =
+        CurveMethod::new(&options.curve, &options.interval, data, &parts)?.scaled(&options.scale);
     let mut notices = data.input.notices();
     method.note_model(&options.curve, ModelUse::EstimatorAlone, &parts, &mut notices);
     if options.test.covariance != Covariance::Bootstrap {

@@ -23,7 +23,7 @@ options! {
 
 impl Options {
     fn needs(&self) -> Needs {
-        Needs { causes: true, rows: None }
+        Needs { causes: true, ..Needs::default() }
     }
 }
 

@@ -13,8 +13,8 @@ use self::contrasts::Contrasts;
 pub(crate) use self::contrasts::is_about_contrasts;
 use self::strata::Strata;
 use crate::curves::{
-    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, Point, Points, sorted_ages,
-    terminal_events,
+    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, PerOptions, Point, Points,
+    sorted_ages, terminal_events,
 };
 use crate::input::{Group, Needs};
 use crate::notice::Notices;
@@ -51,6 +51,8 @@ options! {
         interval: IntervalOptions;
         /// Ages at which to answer; the greatest is that of the contrasts
         at: Option<Vec<f64>> => ages, default("every age with an event");
+        /// How many units a curve speaks of.
+        scale: PerOptions;
     }
 }
 
@@ -128,7 +130,8 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
     )?;
     let parts = data.split(context)?;
     let reference = find_reference(&parts, options)?;
-    let method = CurveMethod::new(&options.curve, &options.interval, data, &parts)?;
+    let method =
+        CurveMethod::new(&options.curve, &options.interval, data, &parts)?.scaled(&options.scale);
     let mut notices = data.input.notices();
     method.note_model(&options.curve, ModelUse::EstimatorAlone, &parts, &mut notices);
     notices.extend(options.interval.idle_bootstrap());

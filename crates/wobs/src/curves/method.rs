@@ -9,6 +9,7 @@ use wobs_np::{GhoshLin, Nonparametric};
 use super::caveats::caveats;
 use super::estimator::{Estimator, EstimatorOptions, ModelUse};
 use super::interval::{IntervalOptions, varies_units};
+use super::per::{Per, PerOptions};
 use super::points::sorted_ages;
 use crate::input::Group;
 use crate::model::Process;
@@ -31,6 +32,8 @@ pub struct CurveMethod {
     pub variance: Variance,
     /// How the confidence intervals are found.
     pub interval: IntervalOptions,
+    /// The number of units that a curve speaks of, by which its values are multiplied.
+    pub per: f64,
 }
 
 pub(crate) fn terminal_events(sample: &Sample) -> u64 {
@@ -85,6 +88,7 @@ impl CurveMethod {
             process: Process::new(&options.model, &options.process, data)?,
             variance: if data.has_histories { options.variance } else { Variance::Poisson },
             interval: interval.clone(),
+            per: 1.0,
         })
     }
 
@@ -97,7 +101,12 @@ impl CurveMethod {
             process: process.clone(),
             variance: if process.has_histories { Variance::default() } else { Variance::Poisson },
             interval: IntervalOptions { level, ..IntervalOptions::default() },
+            per: 1.0,
         }
+    }
+
+    pub(crate) fn scaled(self, options: &PerOptions) -> CurveMethod {
+        CurveMethod { per: options.factor(), ..self }
     }
 
     /// The name under which the estimator is reported.
@@ -115,7 +124,7 @@ impl CurveMethod {
         ages: &[f64],
         context: &Context,
     ) -> Result<Vec<Option<Estimate>>, Error> {
-        context.install(|| Ok(self.build().fit(&context.attach(sample))?.at(ages)))
+        context.install(|| Ok(self.build().fit(&context.attach(sample))?.at(ages).per(self.per)))
     }
 
     /// The sample's curve at these ages, with its confidence intervals.
@@ -126,12 +135,9 @@ impl CurveMethod {
         context.install(|| {
             let (estimator, procedure) = (self.build(), self.interval.procedure());
             let confidence = self.interval.reporting(context);
-            Ok(confidence.curve(
-                &context.attach(sample),
-                estimator.as_ref(),
-                procedure.as_ref(),
-                ages,
-            )?)
+            Ok(confidence
+                .curve(&context.attach(sample), estimator.as_ref(), procedure.as_ref(), ages)?
+                .per(self.per))
         })
     }
 
@@ -158,7 +164,7 @@ impl CurveMethod {
                     ages,
                 )?,
             };
-            Ok(curve.differences)
+            Ok(curve.differences.per(self.per))
         })
     }
 
@@ -231,6 +237,7 @@ impl CurveMethod {
     pub(crate) fn record(&self, terminal_events: Option<u64>, document: &mut Document) {
         self.record_estimator(document);
         self.interval.record(self.variance, document);
+        document.setting("per", self.per);
         if let Some(count) = terminal_events {
             document.value("deaths", count);
         }

@@ -6,6 +6,7 @@ pub(crate) mod costs;
 mod estimator;
 mod interval;
 mod method;
+mod per;
 mod points;
 
 pub(crate) use self::caveats::caveats;
@@ -15,5 +16,7 @@ pub use self::interval::IntervalOptions;
 pub(crate) use self::interval::varies_units;
 pub use self::method::CurveMethod;
 pub(crate) use self::method::terminal_events;
+pub(crate) use self::per::Per;
+pub use self::per::PerOptions;
 pub(crate) use self::points::sorted_ages;
 pub use self::points::{Point, Points};

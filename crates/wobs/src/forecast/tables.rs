@@ -4,8 +4,9 @@ use serde_json::json;
 use wobs_io::Table;
 use wobs_nhpp::Prediction;
 
-use super::Outcome;
+use super::{Backtest, Estimator, Outcome, PeriodForecast, Retirements};
 use crate::document::{column, grouped};
+use crate::every::with_periods;
 use crate::fit::tests;
 use crate::{Document, Tabulate};
 
@@ -17,12 +18,72 @@ fn with_predictions(table: Table, rows: impl Iterator<Item = Option<Prediction>>
         .with("upper", column(rows, |row| row?.upper))
 }
 
+fn with_forecasts(
+    table: Table,
+    rows: impl Iterator<Item = Option<PeriodForecast>> + Clone,
+) -> Table {
+    with_predictions(table, rows.clone().map(|row| row?.prediction))
+        .with("extrapolated", column(rows, |row| Some(row?.extrapolated)))
+}
+
+impl Backtest {
+    /// A row for each period, by the chosen method: `backtest` in JSON.
+    pub fn table(&self) -> Table {
+        let forecasts = self.methods.iter().take(1).flat_map(|own| own.forecasts.iter().copied());
+        let errors = column(forecasts.clone().zip(&self.actual), |(own, actual)| {
+            Some(own?.expected? - actual)
+        });
+        let table =
+            with_periods(Table::new(), self.periods.iter()).with("actual", self.actual.clone());
+        with_predictions(table, forecasts).with("error", errors)
+    }
+
+    /// A row for each method: `backtest_methods` in JSON.
+    pub fn method_table(&self) -> Table {
+        let scores: Vec<_> = self.methods.iter().map(|own| self.score(own)).collect();
+        Table::new()
+            .with("estimator", column(&self.methods, |own| own.estimator.name()))
+            .with("model", column(&self.methods, |own| own.model))
+            .with("periods", column(&scores, |own| own.periods))
+            .with("covered", column(&scores, |own| own.covered))
+            .with("bias", column(&scores, |own| own.bias))
+            .with("absolute_error", column(&scores, |own| own.absolute_error))
+    }
+}
+
 impl Outcome {
+    /// A row for each period, for all groups together: `periods` in JSON.
+    pub fn period_table(&self) -> Table {
+        with_forecasts(
+            with_periods(Table::new(), self.periods.iter()),
+            self.by_period.iter().copied(),
+        )
+    }
+
+    /// A row for each group and period: `group_periods` in JSON.
+    pub fn group_period_table(&self) -> Table {
+        let rows = self.groups.iter().flat_map(|own| {
+            self.periods
+                .iter()
+                .enumerate()
+                .map(move |(at, period)| (&own.group, period, own.periods.get(at).copied()))
+        });
+        let names =
+            with_periods(grouped(rows.clone().map(|row| row.0)), rows.clone().map(|row| row.1));
+        with_forecasts(names, rows.map(|row| row.2))
+    }
+
     /// A row for each group: `groups` in JSON.
     pub fn group_table(&self) -> Table {
         let names = grouped(self.groups.iter().map(|own| &own.group));
         let sizes = names.with("units", column(&self.groups, |own| own.in_service));
-        with_predictions(sizes, self.groups.iter().map(|own| own.total))
+        let table = with_predictions(sizes, self.groups.iter().map(|own| own.total));
+        match self.options.reported {
+            Some(_) => (table
+                .with("unreported", column(&self.groups, |own| own.unreported?.expected)))
+            .with("mean_delay", column(&self.groups, |own| own.mean_delay)),
+            None => table,
+        }
     }
 
     /// One row for all groups together: `total` in JSON.
@@ -51,6 +112,14 @@ impl Tabulate for Outcome {
         let (mut document, options) =
             (Document::new(Some(&self.input), &self.notices), &self.options);
         self.process.record(&mut document);
+        if options.estimator == Estimator::Np && !options.model.is_given() {
+            document.setting("model", ());
+        }
+        document.setting("estimator", options.estimator.name()).setting("every", &options.every);
+        document.setting("retirements", options.retirements.map(Retirements::name));
+        document
+            .setting("future_sales", options.future_sales.as_ref().and_then(crate::input::path_of));
+        document.setting("reported", &options.reported).setting("backtest", options.backtest);
         options.tests.record(&mut document);
         document.setting("horizon", self.horizon).setting("level", options.level);
         document.setting("per_unit", options.per_unit);
@@ -58,7 +127,21 @@ impl Tabulate for Outcome {
         document.value("total", self.total.map_or(unknown, |total| json!(total)));
         let rows = if options.per_unit { self.unit_table() } else { self.group_table() };
         let tests = tests::table(self.groups.iter().map(|own| (&own.group, &own.tests[..])));
+        if options.every.is_some() && !options.per_unit {
+            document.csv_table(self.group_period_table());
+        }
         document.table("rows", rows).table("groups", self.group_table()).table("tests", tests);
+        if options.every.is_some() {
+            document.table("periods", self.period_table());
+        }
+        if options.every.is_some() && options.data.by.is_some() {
+            document.table("group_periods", self.group_period_table());
+        }
+        if let Some(backtest) = &self.backtest {
+            document
+                .table("backtest", backtest.table())
+                .table("backtest_methods", backtest.method_table());
+        }
         document
     }
 }

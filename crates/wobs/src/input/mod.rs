@@ -21,6 +21,8 @@ pub(crate) struct Needs {
     pub(crate) causes: bool,
     /// The data as start/stop rows, with these covariates.
     pub(crate) rows: Option<Vec<String>>,
+    /// The column that says when each event was reported.
+    pub(crate) reported: Option<String>,
 }
 
 impl Needs {
@@ -28,7 +30,9 @@ impl Needs {
         let has = |names: &Vec<String>| {
             read.rows.as_ref().is_some_and(|read| names.iter().all(|name| read.contains(name)))
         };
-        (read.causes || !self.causes) && self.rows.as_ref().is_none_or(has)
+        (read.causes || !self.causes)
+            && self.rows.as_ref().is_none_or(has)
+            && self.reported == read.reported
     }
 }
 
@@ -69,7 +73,8 @@ pub fn read(
 ) -> Result<Dataset, Error> {
     let source = source.into();
     options.check()?;
-    let read = || Dataset::read(source, options, Needs { causes: true, rows: None }, context);
+    let read =
+        || Dataset::read(source, options, Needs { causes: true, ..Needs::default() }, context);
     context.install(read).map_err(|error| error.offered_by(options))
 }
 
@@ -87,6 +92,7 @@ impl Dataset {
     ) -> Result<Dataset, Error> {
         let mut options = given.for_the_reader(context);
         options.causes = needs.causes;
+        options.reported.clone_from(&needs.reported);
         options.covariates.clone_from(&needs.rows);
         let file = path_of(&source);
         let contents = wobs_io::read(source, &options)?;

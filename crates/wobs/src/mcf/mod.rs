@@ -4,7 +4,8 @@ use wobs_data::Sample;
 use wobs_io::{Column, Remedy, Table};
 
 use crate::curves::{
-    CurveMethod, Estimator, EstimatorOptions, IntervalOptions, ModelUse, Points, terminal_events,
+    CurveMethod, Estimator, EstimatorOptions, IntervalOptions, ModelUse, PerOptions, Points,
+    terminal_events,
 };
 use crate::input::Needs;
 use crate::options::Checked;
@@ -21,6 +22,8 @@ options! {
         interval: IntervalOptions;
         /// Ages at which to answer
         at: Option<Vec<f64>> => ages, default("every age with an event");
+        /// How many units a curve speaks of.
+        scale: PerOptions;
         /// Draw these estimators too
         overlay: Vec<Estimator> => value("A,B,…"), heading("Figure");
     }
@@ -85,7 +88,8 @@ entry_points!();
 
 fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outcome, Error> {
     let groups = data.split(context)?;
-    let method = CurveMethod::new(&options.curve, &options.interval, data, &groups)?;
+    let method =
+        CurveMethod::new(&options.curve, &options.interval, data, &groups)?.scaled(&options.scale);
     let mut notices = data.input.notices();
     method.note_model(&options.curve, options.model_use(), &groups, &mut notices);
     notices.extend(options.interval.idle_bootstrap());

@@ -46,6 +46,7 @@ impl Options {
         Needs {
             causes: self.needs_causes(),
             rows: Some(self.model.build(self.level).map_or(Vec::new(), columns)),
+            ..Needs::default()
         }
     }
 }

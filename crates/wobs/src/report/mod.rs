@@ -1,9 +1,11 @@
 //! The analyses that a report is made of, on data that are read once. `wobs-report` writes it.
 
 mod ages;
+mod answers;
 
+pub use self::answers::Answers;
 use crate::curves::{EstimatorOptions, IntervalOptions, ModelUse, Point};
-use crate::input::Needs;
+use crate::input::{Group, Needs};
 use crate::notice::Notices;
 use crate::options::Checked;
 use crate::{
@@ -72,8 +74,12 @@ pub struct Outcome {
     pub model: Result<fit::Outcome, Error>,
     /// The causes at the answer's age, if there are several.
     pub causes: Option<Result<causes::Outcome, Error>>,
-    /// The groups at the answer's age, with `by`.
+    /// The groups at one age, with `by`: the answer's, or an earlier one if too few groups reach that.
     pub groups: Option<Result<compare::Outcome, Error>>,
+    /// Each group's curve at that age.
+    pub group_means: Option<mcf::Outcome>,
+    /// The rate, the worst units and cohorts, and a forecast.
+    pub answers: Answers,
     /// The notices of all parts, each once.
     pub notices: Vec<Notice>,
 }
@@ -101,7 +107,7 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         notices.add(notice);
     }
 
-    let causes = (data.causes.len() > 1).then(|| {
+    let causes = has_causes(data).then(|| {
         let (curve, interval, at) = shared(&ages[row..=row]);
         let options = causes::Options { curve, interval, at, ..Default::default() };
         part(causes::run(&pooled, &options, context), "no curves by cause", &mut notices)
@@ -109,8 +115,18 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
     let causes = causes.transpose()?;
     notices.extend(causes.iter().flatten().flat_map(|own| own.notices.clone()));
 
+    let (mut group_means, mut common) = (None, [ages[row]]);
+    if data.groups.is_some() {
+        if options.at.is_none() {
+            common = [common_age(&data.split(context)?, &ages[..=row])];
+        }
+        let (curve, interval, at) = shared(&common);
+        let found =
+            mcf::run(data, &mcf::Options { curve, interval, at, ..Default::default() }, context);
+        group_means = part(found, "no means by group", &mut notices)?.ok();
+    }
     let groups = data.groups.is_some().then(|| {
-        let (curve, interval, at) = shared(&ages[row..=row]);
+        let (curve, interval, at) = shared(&common);
         let options = compare::Options { curve, interval, at, ..Default::default() };
         part(compare::run(data, &options, context), "no comparison", &mut notices)
     });
@@ -127,8 +143,24 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         model,
         causes,
         groups,
+        group_means,
+        answers: answers::find(data, options, &mut notices, context)?,
         notices: notices.finish(),
     })
+}
+
+/// Whether events have several causes. Numbers that may as well be costs are not taken for any.
+fn has_causes(data: &Dataset) -> bool {
+    data.causes.len() > 1 && data.notices.iter().all(|own| own.code != "codes_as_events")
+}
+
+/// The last of these ages that nearly all groups reach, so that one young cohort does not set it.
+fn common_age(groups: &[Group], ages: &[f64]) -> f64 {
+    const NEARLY_ALL: f64 = 0.8;
+    let mut horizons: Vec<f64> = groups.iter().map(|own| own.sample.horizon()).collect();
+    horizons.sort_by(|a, b| b.total_cmp(a));
+    let reach = horizons[(NEARLY_ALL * horizons.len() as f64).ceil() as usize - 1];
+    ages.iter().copied().rfind(|&age| age <= reach).unwrap_or(reach)
 }
 
 /// Lets the report go on without a part that the data do not allow.

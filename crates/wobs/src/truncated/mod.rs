@@ -22,7 +22,7 @@ pub use self::options::{Estimator, Options};
 pub use self::population::PopulationOptions;
 pub use self::read::{Claims, read};
 pub use self::sensitivity::{EndsSensitivities, Sensitivities};
-use crate::curves::Points;
+use crate::curves::{Per, Points};
 use crate::{Context, Error, Input, Notice, analysis};
 
 /// The estimated curve.
@@ -93,6 +93,11 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
         return Err(Error::usage("read_otherwise", message));
     }
     let model = options.has_model().then(|| options.model.model()).transpose()?;
+    if estimator == Estimator::Unlinked && population.is_none() && options.scale.per.is_some() {
+        let message = "these claims give only the shape of the curve, and no number per unit";
+        let remedy = wobs_io::Remedy::new("for the shape").remove("per");
+        return Err(Error::data("shape_only", message).about("per").remedy(remedy));
+    }
     let fitter = match (estimator, model.clone(), population.clone()) {
         (_, Some(model), all) if options.frailty => Truncated::negative_binomial(model, all),
         (_, Some(model), population) => Truncated::parametric(model, population),
@@ -192,6 +197,6 @@ impl Outcome {
             // A share of the whole curve cannot be above 1.
             curve.intervals.iter_mut().flatten().for_each(|own| own.upper = own.upper.min(1.0));
         }
-        Ok(curve)
+        Ok(curve.per(self.options.scale.factor()))
     }
 }

@@ -4,7 +4,7 @@ use wobs_ci::Method;
 use wobs_io::Remedy;
 
 use super::population::PopulationOptions;
-use crate::curves::IntervalOptions;
+use crate::curves::{IntervalOptions, PerOptions};
 use crate::model::{ESTIMATOR, ModelOptions};
 use crate::options::{Checked, Rule, Struct};
 use crate::{DataOptions, Error};
@@ -59,6 +59,8 @@ options! {
         interval: IntervalOptions;
         /// Ages at which to answer
         at: Option<Vec<f64>> => ages, default("every age with an event");
+        /// How many units a curve speaks of.
+        scale: PerOptions;
         /// All units, with a claim or without.
         population: PopulationOptions => heading("The population: all units, with a claim or without");
     }

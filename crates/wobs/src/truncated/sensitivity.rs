@@ -3,6 +3,7 @@
 use wobs_truncated::{EndsSensitivity, Sensitivity};
 
 use super::Outcome;
+use crate::curves::Per;
 use crate::{Error, Notice};
 
 /// The estimates if the population were of other sizes.
@@ -53,13 +54,15 @@ impl Outcome {
 
     pub(super) fn sensitivities(&self, given: &[f64]) -> Result<Sensitivities, Error> {
         let ((percents, changes), ages) = (both_ways(given), self.sensitivity_ages());
-        let sizes = self.fitter.sensitivity(&self.sample, &changes, &ages)?;
+        let mut sizes = self.fitter.sensitivity(&self.sample, &changes, &ages)?;
+        sizes.iter_mut().for_each(|own| own.estimates.scale(self.options.scale.factor()));
         Ok(Sensitivities { ages, sizes: percents.into_iter().zip(sizes).collect() })
     }
 
     pub(super) fn ends_sensitivities(&self, given: &[f64]) -> Result<EndsSensitivities, Error> {
         let ((percents, changes), ages) = (both_ways(given), self.sensitivity_ages());
-        let hazards = self.fitter.ends_sensitivity(&self.sample, &changes, &ages)?;
+        let mut hazards = self.fitter.ends_sensitivity(&self.sample, &changes, &ages)?;
+        hazards.iter_mut().for_each(|own| own.estimates.scale(self.options.scale.factor()));
         Ok(EndsSensitivities { ages, hazards: percents.into_iter().zip(hazards).collect() })
     }
 }

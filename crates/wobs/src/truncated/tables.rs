@@ -66,6 +66,7 @@ impl Tabulate for Outcome {
         }
         self.options.population.record_mileage(&mut document);
         document.setting("at", &self.options.at).setting("estimator", self.estimator.name());
+        document.setting("per", self.options.scale.factor());
         self.options.interval.record(self.variance(), &mut document);
         document.value("claims", self.sample.event_count()).value("claimants", self.claimants());
         document.value("shape_only", self.is_shape_only()).value("max_time", self.fit.horizon());

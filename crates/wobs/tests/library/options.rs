@@ -51,6 +51,8 @@ fn every_option_has_one_name_takes_its_choices_and_names_only_its_fellows() {
     assert_sound::<wobs::report::Options>();
     assert_sound::<fit::Options>();
     assert_sound::<forecast::Options>();
+    assert_sound::<wobs::screen::Options>();
+    assert_sound::<wobs::rate::Options>();
     assert_sound::<mcf::Options>();
     assert_sound::<regress::Options>();
     assert_sound::<simulate::Options>();

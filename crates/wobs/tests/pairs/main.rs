@@ -26,6 +26,7 @@ const VALUES: &[Setting] = &[
     ("as_of", "8.5"),
     ("at", "2.5,5.5"),
     ("at_age", "1"),
+    ("backtest", "1"),
     ("baseline_at", "load=3"),
     ("baseline_scale", "2"),
     ("baseline_shape", "2"),
@@ -34,6 +35,7 @@ const VALUES: &[Setting] = &[
     ("by", "site"),
     ("categorical", "site=west"),
     ("cause_rate", "seal=hpp:0.5"),
+    ("cohort_spread", "0.5"),
     ("components", "40"),
     ("cost_law", "gamma:5,2"),
     ("covariate", "dose=0.5"),
@@ -42,7 +44,9 @@ const VALUES: &[Setting] = &[
     ("degree", "0.5"),
     ("end", "7"),
     ("ends_sensitivity", "10"),
+    ("every", "2"),
     ("expected_events", "30"),
+    ("false_alarms", "0.99"),
     ("for_unit", "u4"),
     ("formula", "load*site"),
     ("frailty_law", "gamma:0.5"),
@@ -53,6 +57,7 @@ const VALUES: &[Setting] = &[
     ("last_event", "3"),
     ("level", "0.8"),
     ("outcome", "seal"),
+    ("per", "1000"),
     ("perfect_share", "0.3"),
     ("periods", "0.5"),
     ("permutations", "37"),
@@ -85,9 +90,11 @@ const UNTRIED: &[&str] = &[
     "ends",
     "exposure",
     "mileage",
+    "future_sales",
     "mileage_limit",
     "mileage_rates",
     "repair_column",
+    "reported",
     "returns",
     "sales",
     "sales_sheet",
@@ -253,6 +260,7 @@ analyses! {
     fit: [("bootstrap", "0")], fleet(true);
     forecast: [("horizon", "3"), ("bootstrap", "0")], fleet(true);
     mcf: [], fleet(true);
+    rate: [], fleet(true);
     regress: [("covariates", "load,site")], fleet(false);
     truncated: [], claimants();
 }

@@ -205,6 +205,7 @@ fn refuse_options(options: &ReadOptions) -> Result<(), Refusal> {
         (options.covariates.as_ref().is_some_and(|own| !own.is_empty()), "covariates"),
         (options.terminal.is_some() || options.terminal_column.is_some(), "deaths"),
         (options.downtime_end.is_some(), "downtime"),
+        (options.reported.is_some(), "dates of report"),
         (options.as_of.as_deref() == Some("last-event"), "a last event"),
         (options.edges == Some(Edges::Closed), "closed edges"),
         (has_codes, "codes"),

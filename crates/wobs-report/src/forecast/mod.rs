@@ -1,8 +1,11 @@
 //! The events or the cost to come.
 
-use wobs::forecast::{GroupForecast, Outcome};
+mod periods;
+
+use wobs::forecast::{Estimator, GroupForecast, Outcome};
 use wobs::{Context, Error};
 use wobs_data::Interval;
+use wobs_data::engine::words::grouped;
 use wobs_plot::{Axis, Figure, Panel, Series, Shape};
 
 use crate::axes::Axes;
@@ -28,7 +31,27 @@ pub fn text(outcome: &Outcome) -> String {
     ));
     let (process, events) =
         (phrases::process(&outcome.process), counted(sample.event_count(), "event"));
-    screen.line(format!("NHPP, {process}, fitted to {events}"));
+    screen.line(match (options.estimator, groups.iter().any(|own| own.fit.is_some())) {
+        (Estimator::Np, true) => {
+            format!("Nonparametric, from {events}; beyond the observed ages, the {process}")
+        }
+        (Estimator::Np, false) => format!("Nonparametric, from {events}"),
+        _ => format!("NHPP, {process}, fitted to {events}"),
+    });
+    let allowances = [
+        (groups.iter().any(|own| own.has_retirements), "further retirements".to_owned()),
+        (
+            outcome.planned > 0.0,
+            format!("{} more units as planned", grouped(number(outcome.planned))),
+        ),
+        (options.reported.is_some(), "the delay until an event is reported".into()),
+        (options.data.downtime_end.is_some(), "downtime".into()),
+    ];
+    let allowances: Vec<String> =
+        allowances.into_iter().filter(|own| own.0).map(|own| own.1).collect();
+    if !allowances.is_empty() {
+        screen.line(format!("Allowing for {}", allowances.join("; ")));
+    }
     screen.line(format!("Prediction intervals: {}", percent(options.level)));
     for own in groups {
         own.fit.iter().for_each(|fit| note_no_frailty(&own.group, fit, &mut screen));
@@ -40,6 +63,7 @@ pub fn text(outcome: &Outcome) -> String {
     if outcome.input.options.by.is_some() {
         screen.line("All groups together:").table(&outcome.total_table());
     }
+    periods::tables(outcome, &mut screen);
     screen.finish()
 }
 
@@ -56,19 +80,34 @@ fn draw(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
     let (axes, mut tracer) = (Axes::of(input, scale), Tracer::new(scale, context));
     let (counted, model) =
         (input.cost_name.as_deref().unwrap_or("events"), outcome.process.model.name());
-    let fitted = outcome.groups.iter().filter(|own| own.fit.is_some());
-    let shown = tracer.largest(fitted, |own| &own.sample, MAX_CURVES);
+    let is_free = outcome.options.estimator == Estimator::Np;
+    let fitted = outcome.groups.iter().filter(|own| own.fit.is_some() || is_free);
+    let shown = tracer.extreme(fitted, |own| &own.sample, MAX_CURVES);
     let has_intervals = shown.len() <= MAX_BANDS;
 
-    let further = Axis::linear(format!("further {} of each {}", axes.time, axes.unit));
-    let mut ahead = Panel::new(further, Axis::linear(format!("{counted} in all")).including(0.0))
-        .title("To come, in the fleet in service");
-    let mut behind =
-        axes.panel(&outcome.sample).title(format!("The {model} model, per {}", axes.unit));
+    let further = format!("further {} of each {}", axes.time, axes.unit);
+    let mut ahead = Panel::new(
+        Axis::linear(&further),
+        Axis::linear(format!("{counted} in all")).including(0.0),
+    )
+    .title("To come, in the units in service");
+    let basis = if is_free { "The curve so far".into() } else { format!("The {model} model") };
+    let mut behind = axes.panel(&outcome.sample).title(format!("{basis}, per {}", axes.unit));
     for own in shown {
-        let (Some(fit), sample) = (&own.fit, &own.sample) else { continue };
-        let name = own.group.clone().unwrap_or(format!("{model} model"));
+        let (usual, sample) = (
+            if is_free || !outcome.periods.is_empty() || outcome.backtest.is_some() {
+                "forecast".into()
+            } else {
+                format!("{model} model")
+            },
+            &own.sample,
+        );
+        let name = own.group.clone().unwrap_or(usual);
         ahead = ahead.series(outlook(&name, own, outcome, has_intervals, context)?);
+        let Some(fit) = own.fit.as_ref().filter(|_| !is_free) else {
+            behind = behind.series(tracer.trace(&name, sample, &outcome.nonparametric, false)?);
+            continue;
+        };
         behind =
             behind.series(modelled(&name, fit, sample, sample.horizon() + outcome.horizon, scale));
         if own.group.is_none() {
@@ -82,7 +121,13 @@ fn draw(outcome: &Outcome, context: &Context) -> Result<Figure, Error> {
     };
     let title =
         format!("Forecast of {counted} over the next {} ({})", number(outcome.horizon), axes.time);
-    Ok(tracer.annotate(Figure::new(title).note(note)).panel(ahead).panel(behind))
+    let by_period = periods::ahead(outcome, &further, counted);
+    let past = outcome
+        .backtest
+        .as_ref()
+        .map(|own| periods::behind(own, &format!("{} from now", axes.time), counted));
+    let panels = by_period.into_iter().chain([ahead]).chain(past).chain([behind]);
+    Ok(panels.fold(tracer.annotate(Figure::new(title).note(note)), Figure::panel))
 }
 
 fn outlook(
