@@ -124,6 +124,12 @@ fn per_scales_each_value_of_a_curve_and_nothing_else() {
         let run = |per: &str| wobs_on(&trucks, &format!("{command} {per} --format json")).json();
         let (one, many) = (run(""), run("--per 1000"));
         assert_eq!((&many["settings"]["per"], &many["test"]), (&1000.0.into(), &one["test"]));
+        for (own, scaled) in (0..5).map(|row| (&one["contrasts"][row], &many["contrasts"][row])) {
+            let factor = if own["measure"] == "area_difference" { 1000.0 } else { 1.0 };
+            own["lower"]
+                .as_f64()
+                .inspect(|lower| assert_close(&scaled["lower"], lower * factor, 1e-9));
+        }
         for table in ["rows", "causes", "groups", "sensitivity"] {
             let Some(last) = one[table].as_array().map(|rows| rows.len() - 1) else { continue };
             for (key, value) in one[table][last].as_object().unwrap() {

@@ -13,7 +13,7 @@ use self::contrasts::Contrasts;
 pub(crate) use self::contrasts::is_about_contrasts;
 use self::strata::Strata;
 use crate::curves::{
-    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, PerOptions, Point, Points,
+    CurveMethod, EstimatorOptions, IntervalOptions, ModelUse, Per, PerOptions, Point, Points,
     sorted_ages, terminal_events,
 };
 use crate::input::{Group, Needs};
@@ -166,7 +166,7 @@ fn compute(data: &Dataset, options: &Options, context: &Context) -> Result<Outco
         Contrasts { age: contrast_age, has_terminal: method.has_terminal, strata: strata.as_ref() };
     for position in (0..groups.len()).filter(|&position| position != reference) {
         groups[position].contrasts =
-            contrasts.between(&groups, [position, reference], &mut notices)?;
+            contrasts.between(&groups, [position, reference], &mut notices)?.per(method.per);
     }
     Ok(Outcome {
         input: data.input.clone(),

@@ -2,6 +2,7 @@
 
 use wobs_ci::{Curve, Difference};
 use wobs_data::{Estimate, Interval};
+use wobs_np::{Contrast, Measure};
 
 use crate::options::Rule;
 
@@ -77,5 +78,18 @@ impl Per for Difference {
         self.se.scale(units);
         self.interval.scale(units);
         self.estimates.iter_mut().for_each(|own| own.scale(units));
+    }
+}
+
+impl Per for Contrast {
+    fn scale(&mut self, units: f64) {
+        if self.measure == Measure::AreaDifference {
+            self.estimate.scale(units);
+            self.se.scale(units);
+        }
+        // Events per unit of time alive are the same for any number of units.
+        if self.measure != Measure::WhileAliveRatio {
+            self.values.iter_mut().flatten().for_each(|own| own.scale(units));
+        }
     }
 }
