@@ -58,6 +58,8 @@ pub struct Dataset {
     /// With `reported`, each event of the sample with its delay.
     pub reports: Option<Vec<Report>>,
 
+    /// With `from` or `until`, the least and the greatest age that was observed before they cut it.
+    pub uncut_ages: Option<wobs_data::Window>,
     /// With `covariates`, the data as start/stop rows.
     pub stretches: Option<Stretches>,
 }

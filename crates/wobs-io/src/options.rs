@@ -76,6 +76,8 @@ pub struct ReadOptions {
     pub reported: Option<String>,
     /// Whether to drop and count rows that repeat another in every column.
     pub drop_duplicates: bool,
+    /// A column whose value the lines of one event share. They count once, and their costs are added.
+    pub event_id: Option<String>,
     /// Whether the returned units of a Nevada chart leave the risk set, rather than being repaired.
     pub returns_leave: bool,
     /// The unit of ages that come from dates; days if unset.
@@ -175,6 +177,7 @@ impl ReadOptions {
             "cause" => self.cause = value,
             "origin" => self.origin = value,
             "downtime_end" => self.downtime_end = value,
+            "event_id" => self.event_id = value,
             "reported" => self.reported = value,
             "windows_unit" => self.windows_unit = value,
             "terminal" => self.terminal = value,

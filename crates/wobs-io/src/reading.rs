@@ -48,7 +48,7 @@ pub struct UsedColumn {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LeftOut {
-    /// The reason, as a key that keeps its meaning: `totals`, `notes`, `duplicates`, `where`, `ignored`,
+    /// The reason, as a key that keeps its meaning: `totals`, `notes`, `duplicates`, `further_lines`, `where`, `ignored`,
     /// `not_flagged`, `no_sale_date`, `sold_later`, `before_since`, `after_as_of`, `past_age_limit`, `outside_windows`,
     /// `units_where`, `no_start` or `never_observed`.
     pub reason: &'static str,
@@ -61,6 +61,7 @@ impl fmt::Display for LeftOut {
         let (noun, why) = match self.reason {
             "totals" => ("row", "of totals"),
             "duplicates" => ("repeated row", ""),
+            "further_lines" => ("further line", "of an event"),
             "where" => ("row", "outside the conditions"),
             "no_sale_date" => ("row", "with no date of sale"),
             "sold_later" => ("row", "of later sales"),

@@ -24,8 +24,18 @@ fn cuts(data: &Dataset) -> Vec<Cut> {
     let states_starts = matches!(data.layout, Layout::Intervals | Layout::Counts);
     let since_cuts = has_dropped("before_since") || given.since.is_some() && states_starts;
     let all = [
-        (given.from.is_some(), "from", true, given.from),
-        (given.until.is_some(), "until", false, given.until),
+        (
+            given.from.zip(data.uncut_ages).is_some_and(|(from, all)| from > all.start),
+            "from",
+            true,
+            given.from,
+        ),
+        (
+            given.until.zip(data.uncut_ages).is_some_and(|(until, all)| until < all.end),
+            "until",
+            false,
+            given.until,
+        ),
         (since_cuts, "since", true, age(&given.since)),
         (has_dropped("after_as_of"), "as_of", false, age(&given.as_of)),
         (has_dropped("past_age_limit"), "age_limit", false, given.age_limit),

@@ -125,9 +125,10 @@ impl Limits {
 
     pub(super) fn find_last_events(&mut self, rows: &Rows, meanings: &Meanings, units: usize) {
         self.last_events = vec![0.0; units];
-        for at in
-            (0..rows.len()).filter(|&at| matches!(meanings.of(rows, at), Meaning::Events(1..)))
-        {
+        // A row that does not count still shows that its unit was observed.
+        let is_sighting =
+            |&at: &usize| matches!(meanings.of(rows, at), Meaning::Events(1..) | Meaning::Ignored);
+        for at in (0..rows.len()).filter(is_sighting) {
             let Some(unit) = rows.unit.level(at) else { continue };
             self.last_events[unit] = self.last_events[unit].max(rows.when().numbers.values[at]);
         }

@@ -1,6 +1,7 @@
 //! From named columns to a data set.
 
 mod assemble;
+mod cells;
 mod coverage;
 mod deaths;
 mod describe;
@@ -29,8 +30,8 @@ use wobs_table::{Remedy, TimeUnit};
 
 pub use self::kind::Layout;
 pub(crate) use self::meaning::{
-    as_code, as_flag, is_cancelled, is_letter_code, is_paperwork, is_planned, is_quiet,
-    is_window_word, sounds_like_an_end, without_end_mark,
+    as_code, as_flag, is_cancelled, is_letter_code, is_paperwork, is_pass, is_planned, is_quiet,
+    is_window_word, sounds_like_a_death, sounds_like_an_end, without_end_mark,
 };
 use self::rows::Rows;
 use self::survey::Survey;
@@ -104,7 +105,15 @@ fn build(
     found: &mut Findings,
 ) -> Result<Built, Refusal> {
     options.cancellation.check()?;
+    let lengths = cells::take_lengths(&mut files[0]);
     let axis = settle_times(&mut files, survey.layout, options, found)?;
+    if let Some(lengths) = lengths {
+        cells::add_lengths(&mut files[0], lengths, &mut found.notes)?;
+    }
+    if matches!(survey.layout, Layout::Events | Layout::Tables | Layout::Log) {
+        cells::fill_names(&mut files[0], &mut found.notes);
+        cells::add_lines(&mut files[0]);
+    }
     files.iter_mut().for_each(units::drop_rows);
     if options.returns_leave && survey.layout != Layout::Nevada {
         found.notes.no_effect("returns", "the file is no Nevada chart");
@@ -123,7 +132,7 @@ fn build(
             return totals::build(files.remove(0), (survey, axis), options, found);
         }
         Layout::Intervals => periods::chain(&mut files[0]),
-        Layout::Wide => files = series::split_wide(files.remove(0), has_units),
+        Layout::Wide => files = series::split_wide(files.remove(0), has_units, &mut found.notes),
         Layout::Columns => {
             let (rows, falls) = series::split_columns(files.remove(0), &mut found.notes)?;
             (files, are_gaps) = (vec![rows], falls);
@@ -138,7 +147,7 @@ fn build(
 /// Whether the column of counts holds running totals.
 fn tally_is_running(found: &mut Findings) -> bool {
     let is_it = |name: &str| {
-        Name::new(name).has("cum cumulative cumulated cumul kumuliert acumulado acumulados")
+        Name::new(name).has("ytd cum cumulative cumulated cumul kumuliert acumulado acumulados")
     };
     let is_running =
         found.reading.columns.iter().any(|own| own.role == "count" && is_it(&own.name));
@@ -204,6 +213,9 @@ fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset
     for spell in built.downtime.iter().flatten() {
         last_ages[spell.unit] = Some(spell.end.max(last_ages[spell.unit].unwrap_or(0.0)));
     }
+    let is_cut = options.from.is_some() || options.until.is_some();
+    let windows = built.sample.units().take_while(|_| is_cut).flat_map(|unit| unit.windows());
+    let ages = facts::range(windows.flat_map(|own| [own.start, own.end]));
     let mut sample = match (options.from, options.until) {
         (None, None) => built.sample,
         (from, until) => {
@@ -246,6 +258,7 @@ fn finish(built: Built, survey: Survey, options: &ReadOptions) -> Result<Dataset
         groups: built.groups.map(Into::into),
         causes: built.causes,
         stretches: built.stretches,
+        uncut_ages: ages.map(|[first, last]| wobs_data::Window::new(first, last)),
         calendar: built.calendar,
         downtime: built.downtime,
         last_ages,

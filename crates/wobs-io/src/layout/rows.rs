@@ -133,7 +133,9 @@ impl Rows {
         if roles.get(Role::Unit).is_none() {
             rows.unit = std::iter::repeat_n(Some("1"), numbers.len()).collect();
         }
-        Ok(Rows { numbers, ..rows })
+        rows.numbers = numbers;
+        super::cells::join(&mut rows, grid, roles, notes)?;
+        Ok(rows)
     }
 
     /// Makes an event column of the signs after the ages, and gives the ages without them.

@@ -5,6 +5,7 @@ use wobs_table::engine::{Coded, Dictionary, Notes, Numbers, Times};
 
 use super::rows::Rows;
 use crate::error::Refusal;
+use crate::names::Name;
 
 /// One event for each cell of the series that is not empty, row by row, with its row and its column.
 fn stack(rows: &mut Rows) -> (Rows, Vec<(usize, usize)>) {
@@ -36,8 +37,31 @@ fn stack(rows: &mut Rows) -> (Rows, Vec<(usize, usize)>) {
     (events, cells)
 }
 
+/// Turns numbered columns that are named as times between events into ages.
+fn add_up_gaps(series: &mut [Times], notes: &mut Notes) {
+    let numbered = |times: &Times| Name::new(&times.name).numbered();
+    let is_gap = |times: &Times| !times.is_dated() && Name::new(&times.name).is_numbered_gap();
+    if series.is_empty() || !series.iter().all(is_gap) {
+        return;
+    }
+    series.sort_by_key(|own| numbered(own).map(|(_, place)| place));
+    let mut ages = vec![0.0; series[0].numbers.values.len()];
+    for times in series.iter_mut() {
+        for (value, age) in
+            times.numbers.values.iter_mut().zip(&mut ages).filter(|own| !own.0.is_nan())
+        {
+            *age += *value;
+            *value = *age;
+        }
+    }
+    let message =
+        format!("`{}` and the columns after it are read as times between events", series[0].name);
+    notes.assume("times_as_gaps", message, []);
+}
+
 /// Splits rows of units into their events and their windows.
-pub(super) fn split_wide(mut rows: Rows, has_names: bool) -> Vec<Rows> {
+pub(super) fn split_wide(mut rows: Rows, has_names: bool, notes: &mut Notes) -> Vec<Rows> {
+    add_up_gaps(&mut rows.series, notes);
     if !has_names {
         rows.unit = rows.numbers.iter().map(|row| Some(format!("row {row}"))).collect();
     }

@@ -65,6 +65,7 @@ pub(super) fn load(
     for (file, roles) in opened.iter().zip(&roles) {
         let columns = &mut found.reading.columns;
         columns.extend(roles.filled().map(|(role, column)| file.used(role.option(), column)));
+        columns.extend(roles.joined.iter().map(|&(role, column)| file.used(role.option(), column)));
         let role = if layout == Layout::Nevada { "returns" } else { "time" };
         columns.extend(roles.series.iter().map(|&column| file.used(role, column)));
     }

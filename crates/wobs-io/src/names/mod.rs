@@ -71,6 +71,12 @@ impl Name {
         stems.split(' ').any(|stem| self.whole.ends_with(stem))
     }
 
+    /// Whether it is one of a series of times between events, such as `TBF2`.
+    pub(crate) fn is_numbered_gap(&self) -> bool {
+        self.numbered()
+            .is_some_and(|(stem, _)| Sign::Gap.fits(self) || Sign::Gap.fits(&Name::new(&stem)))
+    }
+
     /// Whether it is one of `heads` followed by one of `tails`.
     fn joins(&self, heads: &str, tails: &str) -> bool {
         let is_head =

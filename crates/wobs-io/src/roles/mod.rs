@@ -1,10 +1,13 @@
 //! Finds the layout, and which column is which, from the options, the names and a preview.
 
+mod costs;
 mod preview;
+mod register;
 mod rivals;
 mod shapes;
 mod single;
 mod tables;
+mod tallies;
 mod time;
 mod unit;
 
@@ -27,6 +30,10 @@ pub(crate) struct Roles {
     settled: [bool; Role::ALL.len()],
     /// The columns of events in `wide`, of units in `columns`, and of returns in `nevada`.
     pub(crate) series: Vec<usize>,
+    /// Further columns of a role: the leading parts of a unit's name, last first, or more of a cost.
+    pub(crate) joined: Vec<(Role, usize)>,
+    /// A column of words that says in which rows the stop ends observation.
+    pub(crate) ending_status: Option<usize>,
     /// Whether a sign after the age marks an end, as in `9000+`.
     pub(crate) has_end_marks: bool,
 }
@@ -37,7 +44,9 @@ impl Roles {
     }
 
     pub(crate) fn uses(&self, column: usize) -> bool {
-        self.columns.contains(&Some(column)) || self.series.binary_search(&column).is_ok()
+        self.columns.contains(&Some(column))
+            || self.series.binary_search(&column).is_ok()
+            || self.joined.iter().any(|own| own.1 == column)
     }
 
     pub(crate) fn set(&mut self, role: Role, column: Option<usize>) {
@@ -102,7 +111,16 @@ impl<'a> Finder<'a> {
 
     fn take_given(&mut self, roles: &[Role]) -> Result<(), Refusal> {
         for &role in roles {
-            let Some(name) = self.options.given(role) else { continue };
+            let Some(mut name) = self.options.given(role) else { continue };
+            if matches!(role, Role::Unit | Role::Cost)
+                && let Some((others, last)) = name.rsplit_once(',')
+                && self.view.grid.find(name)?.is_none()
+            {
+                for other in others.rsplit(',') {
+                    self.roles.joined.push((role, self.view.grid.require(other.trim())?));
+                }
+                name = last.trim();
+            }
             let is_off = name == "none"
                 && match role {
                     Role::Count | Role::Copies | Role::Cause => true,
@@ -213,6 +231,11 @@ impl<'a> Finder<'a> {
             [] => {}
             [column] => self.roles.set(role, Some(column)),
             _ if role == Role::Cost && !self.options.cost => {}
+            _ if role == Role::Cost => {
+                let mut refusal = self.ask(role, columns);
+                refusal.remedies.push(self.adding(columns));
+                return Err(refusal);
+            }
             _ => return Err(self.ask(role, columns)),
         }
         Ok(())
@@ -247,7 +270,8 @@ impl<'a> Finder<'a> {
         let cost = self.get(Role::Cost);
         if self.options.cost {
             self.take_one(Role::Cost, &self.named(Role::Cost))?;
-            self.require(Role::Cost, "holds the costs")?;
+            let cost = self.require(Role::Cost, "holds the costs")?;
+            self.doubt_costs(cost)?;
         } else if cost.is_some_and(|column| !self.view.name(column).is(COST_COUNT)) {
             if self.options.cost_column.is_some() {
                 self.found.notes.no_effect("cost_column", "costs are not being added up");

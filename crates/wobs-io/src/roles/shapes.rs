@@ -9,7 +9,7 @@ use crate::findings::Weight;
 use crate::layout::{Layout, as_code};
 use crate::names::{Name, Role, Sign};
 
-fn is_date(heading: &str) -> bool {
+pub(super) fn is_date(heading: &str) -> bool {
     parse_month(heading).is_some() || DateText::parse(heading).is_some()
 }
 
@@ -126,7 +126,7 @@ impl Finder<'_> {
         let is_dated = is_date(&view.grid.names[first]);
         periods.len() >= 2
             && match (0..view.width()).any(|at| self.is_shipped(at)) {
-                true => is_dated || is_ragged,
+                true => is_dated || is_ragged || (0..first).any(|at| view.kind(at) == Kind::Dates),
                 false => is_dated && is_ragged && (0..first).any(|at| view.is_counts(at)),
             }
     }
@@ -186,9 +186,11 @@ impl Finder<'_> {
             })
         };
         let is_asked = self.options.layout == Some(Layout::Wide);
-        let rising = runs
-            .into_iter()
-            .filter(|run| is_asked || run.windows(2).all(rises) && !view.is_flags(run[0]));
+        let rising = runs.into_iter().filter(|run| {
+            is_asked
+                || view.name(run[0]).is_numbered_gap()
+                || run.windows(2).all(rises) && !view.is_flags(run[0])
+        });
         rising.rev().max_by_key(Vec::len).unwrap_or_default()
     }
 

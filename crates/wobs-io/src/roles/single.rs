@@ -18,8 +18,12 @@ impl Finder<'_> {
         self.event_by_window_words();
         if let Some(layout) = self.by_shape()? {
             self.finish(layout)?;
+            if layout == Layout::Wide {
+                self.doubt_deaths(None);
+            }
             return Ok(layout);
         }
+        self.refuse_cross_table()?;
         let layout = self.by_rows().map_err(|refusal| self.with_other_shapes(refusal))?;
         self.finish(layout)?;
         self.doubt_lone_units(layout);
@@ -70,6 +74,8 @@ impl Finder<'_> {
         }
         if layout == Layout::Log && self.counts_by_unit() {
             return Ok(Layout::Counts);
+        } else if layout == Layout::Events {
+            return self.events_or_counts();
         }
         if layout == Layout::Intervals {
             let or = Remedy::new("if each row is a failure").set("layout", "events");

@@ -38,6 +38,11 @@ pub(crate) fn plan_tables(
     events.take_given(&own)?;
     events.take_given(&[Role::DowntimeEnd, Role::Reported])?;
     find_keys(&mut events, &mut windows).map_err(there)?;
+    for &(role, column) in events.roles.joined.iter().filter(|own| own.0 == Role::Unit) {
+        let twin = window_view.grid.require(&event_view.grid.names[column]);
+        windows.roles.joined.push((role, twin.map_err(|error| there(error.into()))?));
+    }
+    windows.doubt_sites(&mut events);
     events.events(windows.implied_kind())?;
     if events.get(Role::Unit).is_none() != windows.get(Role::Unit).is_none() {
         return Err(no_shared_key(&events, &windows));
@@ -153,6 +158,14 @@ impl Finder<'_> {
         if words.iter().all(|&at| view.kind(at) == Kind::Words) {
             words.truncate(1);
         }
+        let codes = || self.options.ignore_codes.iter().chain(&self.options.end_codes);
+        let has_code = |at: usize| {
+            view.cells(at).any(|cell| codes().any(|own| own.eq_ignore_ascii_case(cell)))
+        };
+        if codes().next().is_some() && !words.iter().any(|&at| has_code(at)) {
+            let holder = self.free_where(|at| view.kind(at) == Kind::Words && has_code(at));
+            words = holder.first().map_or(words, |&at| vec![at]);
+        }
         self.take_one(Role::Event, &words)?;
         if self.get(Role::Event).is_none() && self.is_open(Role::Cause) {
             let causes = self.named_where(Role::Cause, |at, _| !self.asked_for().contains(&at));
@@ -218,6 +231,7 @@ impl Finder<'_> {
         let view = self.view;
         self.by_name(&[Role::Copies])?;
         self.window_ends(kind, has_origin)?;
+        self.end_by_status();
         let asked = self.asked_for();
         let is_like =
             |at: usize| view.is_quantities(at) && kind.is_none_or(|own| view.kind(at) == own);
@@ -258,6 +272,7 @@ impl Finder<'_> {
         }
         self.doubt_unused_origin(&rest);
         self.doubt_deaths(None);
+        self.doubt_worded_deaths();
         Ok(())
     }
 

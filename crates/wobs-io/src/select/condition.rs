@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use wobs_table::engine::{Grid, Notes, Want, is_missing, list, parse_number, quote, settle, tidy};
+use wobs_table::engine::{
+    Grid, Notes, Want, is_missing, is_number, list, parse_number, quote, settle, tidy,
+};
 use wobs_table::{Decimal, TimeUnit};
 
 use super::texts;
@@ -172,9 +174,24 @@ impl<'a> Condition<'a> {
                 format!("{} cannot be tested: {name} is {cell} in row {row}", quote(self.text));
             return Err(Refusal::ask(cause, []));
         }
+        // A number is written with the file's decimal mark or with a point, and must not suit both.
+        let [by_point, by_comma] =
+            [Decimal::Point, Decimal::Comma].map(|mark| parse_number(value, mark));
+        let has_comma =
+            |cell: &String| is_number(cell) && parse_number(cell, Decimal::Point).is_none();
+        let has_commas = options.decimal == Some(Decimal::Comma)
+            || grid.preview[self.column].iter().any(has_comma);
+        if let Some((one, other)) =
+            by_point.zip(by_comma).filter(|own| has_commas && own.0 != own.1)
+        {
+            return Err(Refusal::usage(format!(
+                "{name} has decimal commas, so {} could be {one} or {other}: write it with more or fewer digits",
+                quote(value)
+            )));
+        }
         let (bound, kind) = match cells.is_dated() {
             true => (Span::parse(value, axis), "a date such as 2024-01-31"),
-            false => (parse_number(value, Decimal::Point).map(Span::instant), "a number"),
+            false => (by_point.or(by_comma.filter(|_| has_commas)).map(Span::instant), "a number"),
         };
         let Span { first, after } = bound.ok_or_else(|| {
             Refusal::usage(format!("to go with {name}, {} must be {kind}", quote(value)))

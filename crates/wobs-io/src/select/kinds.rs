@@ -6,12 +6,23 @@ use wobs_table::engine::{Coded, Grid, is_missing, list};
 use super::{Selection, texts};
 use crate::error::Refusal;
 use crate::findings::{Findings, Weight};
-use crate::layout::{Layout, as_flag, is_cancelled, is_planned, is_window_word};
+use crate::layout::{Layout, as_flag, is_cancelled, is_pass, is_planned, is_window_word};
 use crate::names::{Role, Sign};
 use crate::roles::{Kind, Preview, Roles};
 
 /// A column with more values than this is free text, not a list of kinds.
 const MAX_KINDS: usize = 500;
+
+/// Whether a column keeps its value in each of several units that have more than one row, and is not
+/// named as one that tells events apart.
+pub(super) fn describes_units(grid: &Grid, column: usize, roles: &Roles) -> bool {
+    let view = Preview::new(grid);
+    let units = view.units(roles.get(Role::Unit));
+    units.iter().filter(|rows| rows.len() > 1).count() >= 2
+        && !view.varies(column, &units)
+        && !roles.uses(column)
+        && ![Sign::Mishap, Sign::Status].iter().any(|&sign| view.shows(column, sign))
+}
 
 pub(super) fn doubt(
     grid: &Grid,
@@ -36,8 +47,12 @@ pub(super) fn doubt(
         let is_cause = Role::Cause.rank(view.name(column)).is_some();
         let is_flag = view.shows(column, Sign::Mishap)
             && view.cells(column).all(|own| as_flag(own).is_some());
+        let is_result = view.name(column).holds("result outcome verdict ergebnis passfail");
         let is_kind = is_words
-            && (is_cause || view.shows(column, Sign::Kind) || view.shows(column, Sign::Status));
+            && (is_cause
+                || is_result
+                || view.shows(column, Sign::Kind)
+                || view.shows(column, Sign::Status));
         let is_chosen = selection.columns.contains(&("where", column));
         if is_chosen || !(is_flag || is_kind) {
             continue;
@@ -66,6 +81,7 @@ pub(super) fn doubt(
         for (odd, code, what) in [
             (planned, "planned_work", "like planned work"),
             (those(is_cancelled), "cancelled_rows", "cancelled"),
+            (those(is_pass), "passed_rows", "like passes"),
         ] {
             if !odd.is_empty() && odd.len() < values.len() && odd.len() <= 12 {
                 let remedy = Remedy::new("").set("where", format!("{name}!={}", odd.join(",")));
@@ -83,7 +99,10 @@ pub(super) fn doubt(
         {
             let remedy = Remedy::new("to count only some").ask("where", &format!("{name}=VALUE"));
             let message = format!("every {shown} counts as an event: {}", list(&values));
-            found.doubt(Weight::Aside, "all_kinds_count", message, [remedy]);
+            // SAP's order types, of which each firm decides for itself which are planned.
+            let is_sap = |own: &&str| own.len() == 4 && own.starts_with("PM0");
+            let weight = if values.iter().all(is_sap) { Weight::Possible } else { Weight::Aside };
+            found.doubt(weight, "all_kinds_count", message, [remedy]);
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 mod condition;
 mod duplicates;
 mod kinds;
+mod lines;
 
 use wobs_table::Remedy;
 use wobs_table::engine::{Coded, Grid, Notes, Raw, Want, list, quote};
@@ -10,7 +11,7 @@ use wobs_table::engine::{Coded, Grid, Notes, Raw, Want, list, quote};
 use self::condition::Condition;
 use crate::error::Refusal;
 use crate::files::Opened;
-use crate::findings::Findings;
+use crate::findings::{Findings, Weight};
 use crate::layout::Layout;
 use crate::names::Name;
 use crate::options::ReadOptions;
@@ -23,6 +24,8 @@ pub(crate) struct Selection {
     pub(crate) is_dropped: Vec<bool>,
     /// Whether it is no event, whatever else it says.
     pub(crate) is_excluded: Vec<bool>,
+    /// Each dropped row that is a further line of an event, with that event's first row.
+    pub(crate) lines: Vec<(usize, usize)>,
     pub(crate) unit_tests: Vec<UnitTest>,
     /// The columns that were looked at, each with its option.
     pub(crate) columns: Vec<(&'static str, usize)>,
@@ -68,7 +71,7 @@ pub(crate) fn select(
             found.notes.leave_out("duplicates", repeats as u64);
         }
     }
-    select_events(main, windows, layout, options, &mut selections[0], found)?;
+    select_events(main, windows, (layout, roles), options, &mut selections[0], found)?;
     for text in &options.unit_conditions {
         let in_windows =
             windows.and_then(|file| Some((1, file, Condition::parse(text, &file.grid).ok()?)));
@@ -81,6 +84,12 @@ pub(crate) fn select(
         selections[place].unit_tests.push(test);
         selections[place].columns.push(("units_where", condition.column));
     }
+    match &options.event_id {
+        // A plain table, such as one of sales, has no events.
+        _ if roles.filled().next().is_none() => {}
+        Some(name) => lines::join((&main.grid, name), (layout, roles), &mut selections[0], found)?,
+        None => lines::doubt(&main.grid, (layout, roles), found),
+    }
     kinds::doubt(&main.grid, (layout, roles), &selections[0], found)?;
     if !options.drop_duplicates {
         duplicates::doubt(&main.grid, found)?;
@@ -91,7 +100,7 @@ pub(crate) fn select(
 fn select_events(
     main: &Opened,
     windows: Option<&Opened>,
-    layout: Layout,
+    (layout, roles): (Layout, &Roles),
     options: &ReadOptions,
     selection: &mut Selection,
     found: &mut Findings,
@@ -131,6 +140,21 @@ fn select_events(
             mark(&mut selection.is_dropped, fails);
         } else {
             mark(&mut selection.is_excluded, fails);
+            if kinds::describes_units(grid, condition.column, roles) {
+                let message = format!(
+                    "{} never changes within a unit, and the units that fail {} stay at risk without events",
+                    quote(&grid.name(condition.column)),
+                    quote(text)
+                );
+                let mut remedy = without(text, options);
+                remedy.purpose = "to leave them out".into();
+                found.doubt(
+                    Weight::Rival(0.0),
+                    "where_on_units",
+                    message,
+                    [remedy.set("units_where", text)],
+                );
+            }
         }
         selection.columns.push(("where", condition.column));
     }
@@ -149,7 +173,14 @@ fn select_events(
             let cause =
                 format!("{} holds several endpoints: {}", quote(&name), list(values.levels()));
             let remedy = |value| Remedy::new("").set("where", format!("{name}={value}"));
-            return Err(Refusal::ask(cause, values.levels().take(12).map(remedy)));
+            let all = Remedy::new("if they are one unit's successive events");
+            let all = all
+                .set("where", format!("{name}={}", values.levels().collect::<Vec<_>>().join(",")));
+            let stem = |value: &str| Name::new(value).numbered().map(|(stem, _)| stem);
+            let first = values.levels().next().and_then(stem);
+            let is_series = first.is_some() && values.levels().all(|own| stem(own) == first);
+            let each = values.levels().take(12).map(remedy);
+            return Err(Refusal::ask(cause, is_series.then_some(all).into_iter().chain(each)));
         }
     }
     Ok(())

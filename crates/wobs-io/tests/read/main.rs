@@ -5,6 +5,7 @@ mod containers;
 mod damaged;
 mod dates;
 mod decoys;
+mod exports;
 mod facts;
 mod faults;
 mod layouts;

@@ -141,7 +141,11 @@ fn an_ignored_row_still_gives_its_covariates() {
 
 #[test]
 fn empty_cells_that_spreadsheets_leave_get_a_hint() {
-    refuses("unit,hours,event\nA,5,Leak\n,9,End\n", PLAIN, &["row 3", "fill each name down"]);
+    refuses(
+        "unit,hours,event\nA,2,Leak\nA,5,Leak\n,9,End\n",
+        PLAIN,
+        &["row 4", "fill each name down"],
+    );
     let windows = |o: &mut wobs_io::ReadOptions| o.windows = bytes("unit,start,end\nA,0,\nB,0,4\n");
     refuses("unit,hours\nA,5\n", &windows, &["still in service"]);
 }

@@ -55,7 +55,7 @@ impl<R: Real> Uncertainty<R> {
         if !matches!(kind, Variance::Robust | Variance::Calibrated) {
             return None;
         }
-        let (mut influence, shares, loads): (Vec<Vec<R>>, Vec<Vec<R>>, Vec<Vec<R>>) =
+        let (mut influence, shares, loads): (Vec<_>, Vec<_>, Vec<_>) =
             columns().into_iter().map(|own| (own.influence, own.share, own.load)).collect();
         let mut alone: Vec<R> = R::zeros(influence.len());
         R::vectorized(

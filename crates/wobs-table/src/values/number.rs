@@ -25,9 +25,11 @@ pub fn parse_number(text: &str, mark: Decimal) -> Option<f64> {
         false => text.nfkc().map(|c| if c == '−' { '-' } else { c }).collect(),
     };
     let text: &str = text.trim_matches(CURRENCIES);
-    // Accountants put a refund in brackets.
-    let negated: Option<&str> =
-        text.strip_prefix('-').or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
+    // Accountants put a refund in brackets, and SAP puts its sign after the cents.
+    let has_cents = |body: &&str| body.rsplit_once(decimal).is_some_and(|own| own.1.len() == 2);
+    let negated: Option<&str> = (text.strip_prefix('-'))
+        .or_else(|| text.strip_prefix('(')?.strip_suffix(')'))
+        .or_else(|| text.strip_suffix('-').filter(has_cents));
     let body: &str = negated.unwrap_or(text).trim_matches(CURRENCIES);
     let (whole, fraction) = body.split_once(decimal).unwrap_or((body, ""));
     let groups: Vec<&str> = whole.split([thousands, ' ', '\'', '’']).collect();
@@ -139,6 +141,8 @@ mod tests {
             ("1,5E+03", None, Some(1500.0)),
             ("-$1,200.50", Some(-1200.5), None),
             ("(20,00 €)", None, Some(-20.0)),
+            ("1.400,00-", None, Some(-1400.0)),
+            ("9000-", None, None),
             ("−１２", Some(-12.0), Some(-12.0)),
         ] {
             let read = [Decimal::Point, Decimal::Comma].map(|mark| parse_number(text, mark));

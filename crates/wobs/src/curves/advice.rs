@@ -80,10 +80,13 @@ impl CurveMethod {
 
     fn small_risk_sets(&self, none: f64, one: f64, meets_gap: bool) -> Notice {
         const CODE: &str = "small_risk_sets";
-        let message = format!(
-            "{none:.0}% of the age range had no unit at risk and {one:.0}% had one, where intervals \
-             can cover too seldom if units differ"
-        );
+        let shares = match none < 0.5 {
+            true => format!("{one:.0}% of the age range had one unit at risk"),
+            false => {
+                format!("{none:.0}% of the age range had no unit at risk and {one:.0}% had one")
+            }
+        };
+        let message = shares + ", where intervals can cover too seldom if units differ";
         if self.estimator == Estimator::Nhpp || self.estimator.has_model() && meets_gap {
             Notice::new(CODE, message + "; the estimate leans on the model: see `wobs fit`")
         } else if self.has_terminal {

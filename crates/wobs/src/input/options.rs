@@ -37,7 +37,7 @@ options! {
         r#where: Vec<String> => value("COL=A,B"), repeated, heading(FACTS);
         /// Keep only the units that meet this condition, with their events
         units_where: Vec<String> => value("COL=A,B"), repeated, heading(FACTS);
-        /// When each repair or episode ended: until then the unit is not at risk
+        /// When each repair or episode ended, or how long it took: until then the unit is not at risk
         downtime_end: Option<String> => value("COL"), heading(FACTS);
         /// The words or codes, with commas between them, for a terminal event such as death or
         /// scrapping, which ends a unit's history for good and is not counted
@@ -46,10 +46,12 @@ options! {
         terminal_column: Option<String> => value("COL"), heading(FACTS);
         /// Drop and count rows that repeat another in every column
         drop_duplicates: bool => heading(FACTS);
+        /// Rows with one value in this column are lines of one event: it counts once, with all their costs
+        event_id: Option<String> => value("COL"), heading(FACTS);
         /// What becomes of the returned units of a Nevada chart
         returns: Option<Returns> => default("stay"), heading(FACTS);
 
-        /// The unit's name, or `none` for one system
+        /// The unit's name, several columns that make it up, or `none` for one system
         unit: Option<String> => value("COL"), heading(COLUMNS);
         /// The unit's name in the file of windows, if it has another name there
         windows_unit: Option<String> => value("COL"), heading(COLUMNS);
@@ -61,7 +63,7 @@ options! {
         start: Option<String> => value("COL"), heading(COLUMNS);
         /// Where an interval under observation stops
         stop: Option<String> => value("COL"), heading(COLUMNS);
-        /// The cost of an event, for --cost
+        /// The cost of an event, or several columns to add up, for --cost
         cost_column: Option<String> => value("COL"), heading(COLUMNS);
         /// How many events a row stands for, or `none`
         count: Option<String> => value("COL"), heading(COLUMNS);
@@ -163,6 +165,7 @@ impl DataOptions {
         options.unit_conditions = given.units_where;
         options.downtime_end = given.downtime_end;
         options.drop_duplicates = given.drop_duplicates;
+        options.event_id = given.event_id;
         options.returns_leave = given.returns == Some(Returns::Leave);
         options.windows_unit = given.windows_unit;
         options.unit = given.unit;

@@ -135,6 +135,7 @@ impl Input {
         document.setting("units_where", &options.units_where);
         document.setting("downtime_end", &options.downtime_end);
         document.setting("drop_duplicates", options.drop_duplicates);
+        document.setting("event_id", &options.event_id);
         document.setting("returns", options.returns.map(Returns::name));
         document.value("reading", &self.reading);
     }

@@ -31,6 +31,10 @@ fn no_limit_may_fall_inside_a_period() {
     let partial = text("unit,time,count\na,30,3\na,45,6\n");
     let options =
         json!({"count": "count", "model": "hpp", "periods": 30, "as_of": 45, "layout": "events"});
+    assert!(
+        fitted(file(), json!({"count": "count", "model": "hpp", "periods": 60, "until": 90}))
+            .is_ok()
+    );
     near(&fitted(partial, options).unwrap()["parameters"][0]["estimate"], 0.2);
 }
 

@@ -88,6 +88,7 @@ const UNTRIED: &[&str] = &[
     "downtime_end",
     "earlier_events",
     "ends",
+    "event_id",
     "exposure",
     "mileage",
     "future_sales",

@@ -15,7 +15,9 @@ pub(crate) use self::values::{
     as_code, as_flag, is_letter_code, is_quiet, is_window_word, without_end_mark,
 };
 pub(super) use self::values::{terminal_matcher, whole};
-pub(crate) use self::vocabulary::{is_cancelled, is_paperwork, is_planned, sounds_like_an_end};
+pub(crate) use self::vocabulary::{
+    is_cancelled, is_paperwork, is_pass, is_planned, sounds_like_a_death, sounds_like_an_end,
+};
 use super::Layout;
 use super::facts::Facts;
 use super::rows::Rows;

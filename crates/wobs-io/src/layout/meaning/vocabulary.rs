@@ -74,6 +74,15 @@ pub(crate) fn sounds_like_an_end(text: &str) -> bool {
     Sense::Departure.fits(text) || Sense::Death.fits(text)
 }
 
+pub(crate) fn sounds_like_a_death(text: &str) -> bool {
+    Sense::Death.fits(text)
+}
+
+/// Whether the result of a test or an inspection says that nothing was wrong.
+pub(crate) fn is_pass(text: &str) -> bool {
+    Name::new(text).is("pass passed ok good nofault nofaultfound nff bestanden conforme aprobado")
+}
+
 pub(crate) fn is_planned(text: &str) -> bool {
     Sense::PlannedWork.fits(text)
 }
@@ -81,7 +90,7 @@ pub(crate) fn is_planned(text: &str) -> bool {
 /// Whether a status says that the order or the claim came to nothing.
 pub(crate) fn is_cancelled(text: &str) -> bool {
     let name = Name::new(text);
-    name.is("can canc void dlfl") || name.holds("cancel reject denied declined voided duplicate storn abgelehnt annul rejet anulad rechaz")
+    name.is("can canc void") || name.has("dlfl dlt lovm") || name.holds("incomplete cancel reject denied declined voided duplicate storn abgelehnt annul rejet anulad rechaz")
 }
 
 /// Whether a status says how far the paperwork has come, and nothing of the unit.

@@ -44,8 +44,9 @@ pub(super) fn gather(
             if rows.is_excluded(at) { Some(0) } else { totals.count(counts, at, "the count") };
         let at_risk =
             rows.copies.as_ref().map_or(Some(1), |own| totals.count(own, at, "the number at risk"));
-        if let Some(own) =
-            [stops, starts].into_iter().find(|own| !(own.numbers.values[at] - origin >= 0.0))
+        if let Some(own) = [stops, starts]
+            .into_iter()
+            .find(|own| own.numbers.values[at].is_nan() || own.numbers.values[at] < origin)
         {
             totals.fault(
                 FaultKind::BadAge,

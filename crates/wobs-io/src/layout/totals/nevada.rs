@@ -2,7 +2,7 @@
 
 use wobs_data::FaultKind;
 use wobs_table::Remedy;
-use wobs_table::engine::{Numbers, TimeKind, Times, parse_month, quote, settle};
+use wobs_table::engine::{Numbers, TimeKind, Times, is_number, parse_month, quote, settle};
 
 use super::{Cohort, Period, Totals};
 use crate::calendar::{month_number, month_start, starts_a_month};
@@ -72,8 +72,7 @@ pub(super) fn gather(
         ));
     }
     let is_empty = |column: &Times, at: usize| {
-        column.numbers.values[at].is_nan()
-            && !column.numbers.unreadable(at).is_some_and(|cell| !is_dash(cell))
+        column.numbers.values[at].is_nan() && column.numbers.unreadable(at).is_none_or(is_dash)
     };
     // Later rows start further right if the columns are periods of the calendar, and stop sooner if they are ages.
     let starts_late =
@@ -93,6 +92,19 @@ pub(super) fn gather(
         .notes
         .decide("columns of returns", if are_ages { "ages" } else { "periods of the calendar" });
 
+    let is_date = |fact: &String| !is_number(fact);
+    let facts = || options.as_of.iter().chain(&options.since);
+    let months =
+        shipped.filter(|_| are_ages).and_then(|own| months_of_shipment(own, &heads, &series));
+    let is_open = !options.as_of.as_ref().is_some_and(is_date);
+    let last_month = months
+        .as_ref()
+        .filter(|_| is_open)
+        .and_then(|months| last_month(months, &series, is_empty, found));
+    if months.is_some() && facts().next().is_some() && facts().all(is_date) {
+        totals.axis.kind = TimeKind::Dates;
+    }
+
     let mut early: u64 = 0;
     for at in 0..rows.len() {
         let (Some(size), group) = (totals.count(sizes, at, "the quantity"), totals.group(at))
@@ -108,7 +120,13 @@ pub(super) fn gather(
             );
             continue;
         }
+        let month = months.as_ref().map(|months| months[at]);
         let observed = match are_ages {
+            // A date for the records' end cuts the periods later on.
+            true if totals.axis.kind == TimeKind::Dates && options.as_of.is_some() => heads.len(),
+            true if last_month.is_some() => {
+                last_month.zip(month).map_or(0, |(last, own)| (last - own).max(0) as usize)
+            }
             true => {
                 series.iter().rposition(|column| !is_empty(column, at)).map_or(0, |last| last + 1)
             }
@@ -149,6 +167,8 @@ pub(super) fn gather(
             }
             let places = if has_dated_heads {
                 calendar_span(&heads, index, is_monthly)
+            } else if let Some(month) = month.filter(|_| totals.axis.kind == TimeKind::Dates) {
+                [1, 2].map(|step| month_start(month + index as i32 + step).unwrap_or(f64::NAN))
             } else {
                 [start, age]
             };
@@ -171,6 +191,55 @@ pub(super) fn gather(
         Remedy::new("each row's returns must come after its shipment: correct the cell"),
         remedy,
     ])
+}
+
+/// The number of each row's month, in a chart of monthly shipments by 1, 2, 3 … months in service.
+fn months_of_shipment(shipped: &Times, heads: &[f64], series: &[&Times]) -> Option<Vec<i32>> {
+    let are_months = heads.iter().zip(1..).all(|(&head, place)| head == f64::from(place))
+        && !Name::new(&series[0].name).holds("week quarter year");
+    let month = |&own: &f64| month_number(own).filter(|_| starts_a_month(own));
+    let months: Vec<i32> = shipped.numbers.values.iter().map(month).collect::<Option<_>>()?;
+    (shipped.is_dated()
+        && are_months
+        && months.windows(2).any(|pair| pair[0].abs_diff(pair[1]) == 1))
+    .then_some(months)
+}
+
+/// The month in which such a chart ends. Its later cells are empty, or else hold zeros.
+fn last_month(
+    months: &[i32],
+    series: &[&Times],
+    is_empty: impl Fn(&Times, usize) -> bool,
+    found: &mut Findings,
+) -> Option<i32> {
+    /// Fewer zeros in the chart's corner may well be counts.
+    const TELLING_ZEROS: usize = 3;
+    let cells = || {
+        (0..months.len()).flat_map(|at| {
+            series.iter().zip(1..).map(move |(own, age)| (at, own, months[at] + age))
+        })
+    };
+    let filled = || cells().filter(|cell| !is_empty(cell.1, cell.0));
+    let last = filled().map(|cell| cell.2).max()?;
+    let last_return =
+        filled().filter(|cell| cell.1.numbers.values[cell.0] != 0.0).map(|cell| cell.2).max()?;
+    let zeros = filled().filter(|cell| cell.2 > last_return).count();
+    let blanks = cells().filter(|cell| is_empty(cell.1, cell.0));
+    let remedy = Remedy::new("if the records stop elsewhere").ask("as_of", "DATE");
+    if filled().count() == cells().count() && zeros >= TELLING_ZEROS {
+        let message = format!(
+            "the {zeros} zeros after the last month with a return are read as months yet to come"
+        );
+        found.notes.assume("chart_end_guessed", message, [remedy]);
+        return Some(last_return);
+    }
+    let inside = blanks.filter(|cell| cell.2 <= last).count();
+    if inside > 0 {
+        let message =
+            format!("{inside} empty cell(s) up to the chart's last month are read as no returns");
+        found.notes.assume("chart_end_guessed", message, [remedy]);
+    }
+    Some(last)
 }
 
 /// Charts mark a period before shipment with a dash.
