@@ -49,7 +49,7 @@ pub(crate) fn skewed_limits(estimate: &Estimate, t: f64, z: f64) -> Option<Inter
     if usual_weight > 0.0 {
         lower = lower.min(mcf - part + with_more(part, 0.5, usual_weight, -z));
     }
-    Interval::new(lower, upper)
+    Interval::new(lower, upper + skew.unreached)
 }
 
 /// The same far in the tails. There the log scale puts the lower limit of a small count too high,

@@ -96,6 +96,18 @@ fn without_deaths_it_is_the_nonparametric_estimator() {
 }
 
 #[test]
+fn ages_that_nobody_lived_to_see_are_allowed_for() {
+    // Two events in an exposure of 2 + 6, and a quarter alive until the last death at 6.
+    let deaths = [Some(0.5), Some(0.5), Some(1.0), Some(6.0)];
+    let sample =
+        complete(&[&[][..], &[], &[], &[(2.0, 0), (3.0, 0)]]).with_deaths(&deaths).unwrap();
+    let fit = GhoshLin::new().fit(&sample).unwrap();
+    let unreached = |age: f64| Skew::of(&fit.at(&[age])[0].unwrap()).unreached;
+    assert_eq!(unreached(6.0), 0.0);
+    assert_near(unreached(10.0), 2.0 / 8.0 * 4.0 / 4.0, 1e-12);
+}
+
+#[test]
 fn the_last_survivors_events_weigh_no_more_than_anybodys() {
     // With complete follow-up the share alive over the number at risk stays 1/4.
     let deaths = [Some(2.0), Some(3.0), Some(4.0), None];

@@ -38,6 +38,9 @@ pub(super) struct Observation {
     third: f64,
     /// Of the rate times δw⁴: its fourth.
     fourth: f64,
+    /// With terminal events, of the rate times the last positive S where δ or S is 0: what the
+    /// estimate lacks if the last units at risk need not have died. It is over all ages.
+    unreached: f64,
 }
 
 impl Observation {
@@ -60,6 +63,7 @@ impl Observation {
             heavy_weight: cost * heavy,
             heavy_events: self.third.over(heavy * heavy * heavy).min(1.0),
             usual_weight: cost * self.alive.over(self.exposure),
+            unreached: cost * self.unreached,
             ..Skew::default()
         }
     }
@@ -144,6 +148,7 @@ pub(super) fn observation(
     let rates: Vec<(f64, f64)> = survival.map_or(vec![(f64::MAX, 0.0)], |_| local_rates(sample));
     let (survival, mut walk) = (survival.unwrap_or_default(), walk(sample));
     let (mut sums, mut piece, mut falls, mut alive) = (Observation::default(), 0, 0, 1.0);
+    let mut last_alive: f64 = 1.0;
     let advance = |&age: &f64| {
         loop {
             let (end, rate) = rates[piece];
@@ -152,6 +157,10 @@ pub(super) fn observation(
                 // A terminal event closes a window, so survival is constant within a step.
                 while survival.ages.get(falls).is_some_and(|&own| !is_after(own, start)) {
                     (alive, falls) = (survival.alive[falls], falls + 1);
+                    last_alive = if alive > 0.0 { alive } else { last_alive };
+                }
+                if falls > 0 && (at_risk <= 0.0 || alive <= 0.0) {
+                    sums.unreached += rate * length * last_alive;
                 }
                 sums.add(length, at_risk, alive, rate);
             });

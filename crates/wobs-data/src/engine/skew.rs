@@ -14,6 +14,8 @@ pub struct Skew {
     pub heavy_events: f64,
     /// What an event adds on average under a constant rate.
     pub usual_weight: f64,
+    /// With terminal events, what survivors may have added at ages that no unit at risk lived to see.
+    pub unreached: f64,
     /// With costs, what an event would add that cost more than any in the sample.
     pub costly_weight: f64,
     /// The chance that such an event falls by the estimate's age.
