@@ -57,7 +57,7 @@ pub fn estimates(
         let blanks: usize = parts.iter().rposition(is_blank).map_or(0, |last| last + 1);
         observation(sample, &sorted[..blanks], None)
     });
-    let cost: f64 = if observed.is_empty() { 0.0 } else { mean_cost(sample) };
+    let moments @ [cost, _] = if observed.is_empty() { [0.0; 2] } else { cost_moments(sample) };
     let large: Vec<LargeCost> = match kind == Variance::Calibrated && sample.has_costs() {
         true => large_costs(sample, &sorted, survival.is_none()),
         false => Vec::new(),
@@ -71,7 +71,7 @@ pub fn estimates(
             .then(|| cost * observed[index].resolution(sorted[index] - sample.origin(), is_blank));
         let is_unknown: bool = is_blank && resolution.is_none();
         let mut skew: Skew = match needs_resolution && cost > 0.0 {
-            true => observed[index].skew(cost),
+            true => observed[index].skew(moments),
             false => Skew::default(),
         };
         if let Some(&LargeCost { chance, size }) = large.get(index) {
@@ -98,11 +98,15 @@ pub fn estimates(
     estimates
 }
 
-fn mean_cost(sample: &Sample) -> f64 {
+/// The mean of the costs and of their squares.
+fn cost_moments(sample: &Sample) -> [f64; 2] {
     if !sample.has_costs() {
-        return 1.0;
+        return [1.0; 2];
     }
-    let entries = sample.timeline().entries.iter();
-    let cost: f64 = entries.map(|entry| sample.weights()[entry.unit as usize] * entry.size).sum();
-    cost / sample.event_count() as f64
+    let mut sums = [0.0; 2];
+    for entry in &sample.timeline().entries {
+        sums[0] += sample.weights()[entry.unit as usize] * entry.size;
+        sums[1] += sample.weights()[entry.unit as usize] * entry.square;
+    }
+    sums.map(|sum| sum / sample.event_count() as f64)
 }

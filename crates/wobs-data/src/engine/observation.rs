@@ -56,12 +56,14 @@ impl Observation {
     }
 
     /// The heavy events are the Poisson count, of one weight, that has the same two cumulants. A
-    /// sliver of thin ages then hides few of them, however much each would weigh.
-    pub(super) fn skew(&self, cost: f64) -> Skew {
+    /// sliver of thin ages then hides few of them, however much each would weigh. Costs with this mean
+    /// and mean square are likewise fewer events of one greater cost.
+    pub(super) fn skew(&self, [cost, square]: [f64; 2]) -> Skew {
+        let spread: f64 = square / (cost * cost);
         let heavy: f64 = self.fourth.over(self.third);
         Skew {
-            heavy_weight: cost * heavy,
-            heavy_events: self.third.over(heavy * heavy * heavy).min(1.0),
+            heavy_weight: spread * cost * heavy,
+            heavy_events: self.third.over(spread * heavy * heavy * heavy).min(1.0),
             usual_weight: cost * self.alive.over(self.exposure),
             unreached: cost * self.unreached,
             ..Skew::default()

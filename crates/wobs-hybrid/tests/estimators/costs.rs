@@ -21,6 +21,9 @@ fn the_large_cost_lies_beyond_the_greatest_by_the_tails_index() {
     let cost = 8.0 * (1.5 * 2.0_f64.ln()).exp2();
     let skew = Skew::of(&Nonparametric::new().fit(&sample).unwrap().at(&[1.5])[0].unwrap());
     assert!(is_close(skew.costly_weight, cost / 2.0, 1e-12, 0.0) && skew.costly_chance == 0.25);
+    // 1.2 events are expected, with the mean cost 15/4 and the mean square 85/4.
+    assert!(is_close(skew.heavy_weight, 85.0 / 15.0 / 2.0, 1e-12, 0.0));
+    assert!(is_close(skew.heavy_events, 1.2 * 225.0 / 340.0, 1e-12, 0.0));
     // Under a constant rate any event adds its cost times the age over the exposure.
     let skew =
         Skew::of(&Nhpp::new().model(Model::Hpp).fit(&sample).unwrap().at(&[1.5])[0].unwrap());
