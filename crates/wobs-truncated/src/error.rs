@@ -187,7 +187,7 @@ pub enum TruncatedError {
     },
     /// A power law has no finite, positive rate at age 0.
     #[error(
-        "a power distribution cannot fit a claim at age 0; use another model, or give it a small age"
+        "the power law, which is the usual model, cannot fit a claim at age 0; use another, or give it a small age"
     )]
     ClaimAtAgeZero,
     /// The likelihood keeps rising towards the edge of the model.

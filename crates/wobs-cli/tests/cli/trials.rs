@@ -34,7 +34,8 @@ fn names(table: &Value) -> String {
 
 #[test]
 fn formulas_agree_with_coxph() {
-    let cases: [(&str, &str, &[f64], &[f64], f64); 5] = [
+    type Case<'a> = (&'a str, &'a str, &'a [f64], &'a [f64], f64);
+    let cases: [Case<'_>; 5] = [
         (
             "arm*grade+log(age)",
             "arm=drug grade=mid grade=top log(age) arm=drug:grade=mid arm=drug:grade=top",

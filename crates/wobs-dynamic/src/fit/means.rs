@@ -20,11 +20,15 @@ use crate::error::RegressionError;
 use crate::options::{IntervalBasis, Model, StandardErrors};
 use crate::profile::Profile;
 use crate::repair::Repair;
+use crate::warning::RegressionWarning;
 
 /// Each age is a pass over the data, so a curve has this many unless they are asked for.
 const GRID: usize = 100;
 /// A column with more values is a measurement, and has no arms.
 const MAX_ARMS: usize = 20;
+/// The sandwich is blind to a unit that has a coefficient to itself. A mean rests on that unit if its
+/// variance under a Poisson process is this many times the sandwich.
+const BLIND: f64 = 1.5;
 
 /// A predicted mean number of events by some age, or a difference of two.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -34,7 +38,8 @@ pub struct MeanPoint {
     pub time: f64,
     /// `None` past the last age at risk, under a nonparametric baseline.
     pub mcf: Option<f64>,
-    /// Its standard error. A fit with frailty and a nonparametric baseline has none.
+    /// Its standard error. A fit with frailty and a nonparametric baseline has none, nor has a mean that
+    /// rests on one unit.
     pub se: Option<f64>,
     /// The lower confidence limit: symmetric on the log scale, except for a difference.
     pub lower: Option<f64>,
@@ -71,6 +76,8 @@ struct Predictor<'a> {
     sweep: Option<&'a Sweep<'a>>,
     /// Whether the variance is the model's own, and not the sandwich.
     trusts_model: bool,
+    /// Whether some coefficient rests on one unit.
+    has_sole_unit: bool,
 }
 
 impl Fit {
@@ -160,7 +167,15 @@ impl Fit {
         let sweep = model.as_ref().map(|model| state.sweep(model)).transpose()?;
         let trusts_model = self.interval_basis == IntervalBasis::Se
             && state.options.errors == StandardErrors::Information;
-        let predictor = Predictor { state, problem: &problem, sweep: sweep.as_ref(), trusts_model };
+        let has_sole_unit =
+            self.warnings.iter().any(|own| matches!(own, RegressionWarning::SoleUnit { .. }));
+        let predictor = Predictor {
+            state,
+            problem: &problem,
+            sweep: sweep.as_ref(),
+            trusts_model,
+            has_sole_unit,
+        };
         let ages = ages.map_or_else(|| state.grid(), <[f64]>::to_vec);
         let has_errors = trusts_model
             || self.parameters.iter().all(|own| own.robust_se.is_some() || own.se.is_none());
@@ -317,12 +332,13 @@ impl Predictor<'_> {
         };
         let squares =
             total(own.len(), |group| copies[group] * (own[group] + through(group)).powi(2));
-        Some((
-            value,
-            Some(
-                squares + if self.trusts_model { poisson + dot(&weights, &gradient) } else { 0.0 },
-            ),
-        ))
+        let modelled = poisson + dot(&weights, &gradient);
+        Some(match self.trusts_model {
+            true => (value, Some(squares + modelled)),
+            false => {
+                (value, (!self.has_sole_unit || modelled <= BLIND * squares).then_some(squares))
+            }
+        })
     }
 
     fn base(&self, target: &Target, age: f64) -> Option<Base> {

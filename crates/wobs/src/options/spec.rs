@@ -118,6 +118,9 @@ impl Spec {
         let text = value.to_string();
         let accepted = match (self.kind, &value) {
             (Kind::Flag, Value::Flag(_)) => Ok(value),
+            (Kind::Flag, Value::Text(word)) if word == "true" || word == "false" => {
+                Ok(Value::Flag(word == "true"))
+            }
             (Kind::Flag, _) => Err("expected true or false".into()),
             (Kind::Number, Value::Integer(_) | Value::Number(_) | Value::Text(_)) => {
                 self.rule.number(&text).map(Value::Number)

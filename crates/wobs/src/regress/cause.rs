@@ -45,7 +45,11 @@ impl Options {
                 }
                 None => {
                     let message = format!("no event has the cause `{name}`");
-                    return Err(Error::invalid("outcome", message).with_remedies(offers()));
+                    let column =
+                        Remedy::new("if another column holds the causes").ask("cause", "COL");
+                    return Err(
+                        Error::invalid("outcome", message).with_remedies(offers().chain([column]))
+                    );
                 }
             }
         }

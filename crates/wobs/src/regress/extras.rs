@@ -1,6 +1,6 @@
 //! Fills an outcome with the tables that the options ask for.
 
-use wobs_dynamic::{Curve, CurvePoint, MeanPoint, Model};
+use wobs_dynamic::{Curve, CurvePoint, IntervalBasis, MeanPoint, Model, RegressionWarning};
 use wobs_io::Remedy;
 
 use super::{Detail, Outcome};
@@ -77,7 +77,35 @@ impl Outcome {
             }
         }
         notices.extend(self.notices_of_means());
+        notices.extend(self.check_widths());
         context.check()
+    }
+
+    fn has_sole_unit(&self) -> bool {
+        self.fit.warnings.iter().any(|own| matches!(own, RegressionWarning::SoleUnit { .. }))
+    }
+
+    /// Says so if a robust interval has no width, and takes it away if it is that of a single unit.
+    fn check_widths(&mut self) -> Option<Notice> {
+        /// A sandwich below this share of the information's standard error is rounding.
+        const NONE: f64 = 1e-7;
+        let is_robust =
+            matches!(self.fit.interval_basis, IntervalBasis::Robust | IntervalBasis::Corrected);
+        let (has_sole_unit, mut first) = (self.has_sole_unit(), None);
+        for own in self.fit.parameters.iter_mut().filter(|own| is_robust && own.lower.is_some()) {
+            if own.robust_se.zip(own.se).is_some_and(|(robust, se)| robust < NONE * se) {
+                match has_sole_unit {
+                    true => (own.lower, own.upper) = (None, None),
+                    false => first = first.or(Some(own.name.clone())),
+                }
+            }
+        }
+        let message =
+            format!("the interval of `{}` has no width, because the units do not differ", first?);
+        Some(
+            Notice::new("zero_width", message)
+                .remedy(Remedy::new("to allow for chance").set("limits", "se")),
+        )
     }
 
     fn notices_of_means(&self) -> Vec<Notice> {
@@ -90,7 +118,21 @@ impl Outcome {
         if points.iter().any(|point| point.mcf.is_none()) {
             notices.push(Notice::new("not_estimable", BLANK));
         }
-        if points.iter().any(|point| point.mcf.is_some() && point.se.is_none()) {
+        let rates = || self.rates.iter().flat_map(|own| own.points.iter().chain(&own.difference));
+        let lacks_error = |point: &MeanPoint| point.mcf.is_some() && point.se.is_none();
+        let is_refined =
+            matches!(self.fit.interval_basis, IntervalBasis::Corrected | IntervalBasis::Percentile);
+        if is_refined && (!points.is_empty() || !self.rates.is_empty()) {
+            let message = "the intervals of means and rates use the plain sandwich, unlike those of the \
+                           coefficients, and are too narrow where few units carry them";
+            notices.push(Notice::new("low_coverage", message));
+        }
+        if self.has_sole_unit() && points.iter().copied().chain(rates()).any(lacks_error) {
+            notices.push(Notice::new(
+                "no_variance",
+                "a mean or a rate that rests on one unit has no interval",
+            ));
+        } else if points.iter().copied().any(lacks_error) {
             let notice = Notice::new(
                 "no_variance",
                 "this fit has no sandwich, so its mean curves have no intervals",

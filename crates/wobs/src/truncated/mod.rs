@@ -126,6 +126,14 @@ fn compute(claims: &Claims, options: &Options, context: &Context) -> Result<Outc
 
     let mut notices = claims.input.notices();
     notices.extend(options.interval.idle_bootstrap());
+    if options.frailty
+        && options.population.mileage_limit.is_some()
+        && options.population.mileage.is_none()
+    {
+        let message = "this fit takes each claimant's end from the file, and is too low if that ignores the mileage limit";
+        let remedy = crate::Remedy::new("to end claimants at the limit").ask("mileage", "COL");
+        notices.add(Notice::new("ends_without_mileage", message).remedy(remedy));
+    }
     let ages = options.at.clone().unwrap_or_else(|| outcome.step_ages());
     let curve = outcome.curve(&ages, context)?;
     notices.extend(caveats::caveats(estimator, &outcome.fit, &ages, &curve));

@@ -95,3 +95,36 @@ fn advice_names_a_hybrid_only_if_it_would_differ() {
     assert!(advised(9).contains("nhpp-hybrid") && advised(9).contains("local-hybrid"));
     assert!(advised(5).contains("--estimator nhpp") && !advised(5).contains("hybrid"));
 }
+
+#[test]
+fn no_mean_that_rests_on_one_unit_gets_a_robust_interval() {
+    let regressed = |units: &[(&str, u32)], options: Value| {
+        let rows = units.iter().zip(0..).map(|(&(level, events), unit)| {
+            let events = (1..=events).map(|age| format!("{unit},{age},Fail,{level}\n"));
+            events.collect::<String>() + &format!("{unit},10,End,{level}\n")
+        });
+        let file = text(&format!("unit,time,event,g\n{}", rows.collect::<String>()));
+        wobs::regress::analyse(file, &parsed(options), &Context::new()).unwrap()
+    };
+    let has =
+        |outcome: &wobs::regress::Outcome, code| outcome.notices.iter().any(|own| own.code == code);
+    let mut units = vec![("a", 1), ("a", 2), ("a", 0), ("a", 5), ("a", 0), ("z", 4)];
+    for model in ["poisson", "ag"] {
+        let outcome =
+            regressed(&units, json!({"covariates": "g", "model": model, "show": "arms", "at": 9}));
+        let [many, lone] = &outcome.arms[..] else { panic!("two arms") };
+        assert!(many.points[0].lower.is_some() && has(&outcome, "no_variance"), "{model}");
+        assert_eq!((lone.points[0].lower, lone.difference[0].lower), (None, None), "{model}");
+    }
+    let outcome = regressed(&units, json!({"categorical": "g=z", "model": "poisson"}));
+    assert!(outcome.fit.parameters.iter().all(|own| own.lower.is_none()));
+
+    units.extend([("z", 1), ("z", 2)]);
+    let outcome =
+        regressed(&units, json!({"covariates": "g", "model": "poisson", "limits": "corrected"}));
+    assert!(has(&outcome, "low_coverage"));
+    assert!(has(
+        &regressed(&[("a", 2), ("a", 2), ("z", 2), ("z", 2)], json!({"covariates": "g"})),
+        "zero_width"
+    ));
+}

@@ -117,8 +117,10 @@ fn values(spec: &Spec) -> Vec<Setting> {
     match spec.kind {
         Kind::Flag => vec![(spec.name, "")],
         Kind::Choice => {
-            // Over the 30,000 miles of these schemes the other options' rates give too many events.
-            let choices = spec.choices.iter().filter(|choice| !choice.name.starts_with("amsaa"));
+            // Too slow: 2,000 regressions, and the other options' rates over these schemes' 30,000 miles.
+            let is_slow =
+                |name: &str| (spec.name, name) == ("se", "bootstrap") || name.starts_with("amsaa");
+            let choices = spec.choices.iter().filter(|choice| !is_slow(choice.name));
             choices.map(|choice| (spec.name, choice.name)).collect()
         }
         _ => vec![*listed.unwrap_or_else(|| panic!("list a value for {}", spec.name))],
