@@ -8,8 +8,10 @@ use tempfile::tempdir;
 
 use crate::run;
 
-/// These need a peer, a release build or data that are not in the repository, or stand for any study.
-const LEFT_OUT: [&str; 6] = ["ci", "bench-peers", "--speed", "LOADERS", "--example", "reproduce-…"];
+/// These are no studies, need a peer, a release build or data that are not in the repository, or stand
+/// for any study.
+const LEFT_OUT: [&str; 7] =
+    ["api", "ci", "bench-peers", "--speed", "LOADERS", "--example", "reproduce-…"];
 
 fn gather(folder: &Path, commands: &mut BTreeSet<String>) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
