@@ -24,7 +24,7 @@ fn gather(folder: &Path, commands: &mut BTreeSet<String>) {
                 words.retain(|word| *word != "--quick");
                 // The first two would undo --quick, the seed changes nothing that is checked here, and files
                 // go to a temporary folder.
-                for flag in ["--datasets", "--bootstrap", "--seed", "--plot", "--out"] {
+                for flag in ["--datasets", "--bootstrap", "--seed", "--plot", "--out", "--wobs"] {
                     if let Some(place) = words.iter().position(|word| *word == flag) {
                         words.drain(place..place + 2);
                     }

@@ -9,6 +9,7 @@
 //! Satterthwaite's degrees of freedom need every pair of units. Since the hat matrix is idempotent
 //! they are at least (Σv)²/Σ(v²/(1 − h)), which is exact for groups of like units.
 
+use rayon::prelude::*;
 use wobs_data::Cancellation;
 use wobs_math::linalg::{Ldl, dot};
 
@@ -19,10 +20,15 @@ use super::sums::{Compensated, symmetric_sums, tabulate, tasks, total};
 
 /// Fewer degrees of freedom than this leave over nine tenths of the information with one unit.
 const LEAST_FREEDOM: f64 = 0.1;
+/// A unit that is fitted exactly leaves some coefficient far fewer degrees of freedom than this.
+const MANY_UNITS: f64 = 100.0;
 /// A smaller share of a variance is rounding error.
 const ROUNDING: f64 = 1e-9;
 /// A unit's residual is 0 by construction if the coefficients leave less than this share of it.
 const ABSORBED: f64 = 1e-7;
+
+/// The rows that one thread turns at a time.
+const BLOCK: usize = 16_384;
 
 /// A Poisson process with the fitted rates, and a free baseline in each slot.
 pub struct Working<'a> {
@@ -70,13 +76,19 @@ impl Working<'_> {
         cancellation: &Cancellation,
     ) -> Option<Vec<Correction>> {
         let whitened = Whitened::new(self, columns, cancellation)?;
-        let soles = whitened.sole_units();
         let correct = |k: usize| {
             cancellation.check().ok()?;
-            let of_unit = |unit: usize| influence(k, unit);
-            Some(soles[k].map_or_else(|| whitened.correction(k, of_unit), Correction::Sole))
+            Some(whitened.correction(k, |unit| influence(k, unit)))
         };
-        tasks(columns.len(), self.spells.len(), correct).into_iter().collect()
+        let mut found: Vec<Correction> =
+            tasks(columns.len(), self.spells.len(), correct).into_iter().collect::<Option<_>>()?;
+        let is_shared = |own: &Correction| matches!(own, Correction::Found { freedom, .. } if *freedom > MANY_UNITS);
+        if !found.iter().all(is_shared) {
+            for (own, sole) in found.iter_mut().zip(whitened.sole_units()) {
+                *own = sole.map_or(*own, Correction::Sole);
+            }
+        }
+        Some(found)
     }
 
     /// The rate of one copy.
@@ -114,20 +126,23 @@ impl<'a> Whitened<'a> {
             factor.backward(&mut axis);
             basis.push(axis);
         }
-        let turned = |count: usize, value: &(dyn Fn(usize, usize) -> f64 + Sync)| {
-            let mut turned = Vec::with_capacity(count * size);
-            let mut row = vec![0.0; size];
-            for index in (0..count).take_while(|_| !cancellation.is_cancelled()) {
-                row.iter_mut().enumerate().for_each(|(k, cell)| *cell = value(k, index));
-                turned.extend(basis.iter().map(|axis| dot(axis, &row)));
-            }
+        let turned = |columns: &[&[f64]]| {
+            let mut turned = vec![0.0; columns[0].len() * size];
+            turned.par_chunks_mut(BLOCK * size).enumerate().for_each(|(block, rows)| {
+                let rows = rows.chunks_mut(size).take_while(|_| !cancellation.is_cancelled());
+                for (row, index) in rows.zip(block * BLOCK..) {
+                    for (cell, axis) in row.iter_mut().zip(&basis) {
+                        *cell = axis.iter().zip(columns).map(|(a, own)| a * own[index]).sum();
+                    }
+                }
+            });
             cancellation.check().ok().map(|()| turned)
         };
         let contrast = |k: usize| basis.iter().map(|axis| *axis.get(k).unwrap_or(&0.0)).collect();
         Some(Whitened {
             working,
-            values: turned(spells, &|k, spell| columns[k][spell])?,
-            means: turned(counts.len(), &|k, slot| means[k][slot])?,
+            values: turned(columns)?,
+            means: turned(&means.iter().map(Vec::as_slice).collect::<Vec<_>>())?,
             contrasts: (0..size).map(contrast).collect(),
             at_risk,
             jumps,
